@@ -6,12 +6,9 @@
 mod cli;
 mod data;
 mod diagnostic;
+mod engine;
 mod eval;
-mod graph;
-mod lanes;
 mod output;
-mod physics;
-mod reliability;
 mod results;
 mod syntax;
 mod units;

@@ -9,7 +9,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 use crate::eval::DEFAULT_SEED;
 
 /// More than any one machine gains from, and few enough to start.
-const MOST_THREADS: i64 = 1024;
+const MAX_THREADS: i64 = 1024;
 
 /// The reliability of buildings in fire. Without a command, starts the REPL.
 #[derive(Parser)]
@@ -163,7 +163,7 @@ pub struct Sampling {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
     /// Threads to sample on, which changes no digit [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=MOST_THREADS))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
     pub threads: Option<u16>,
 }
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::arguments::Sampling;
 use super::console::{self, Console};
-use super::host::Machine;
+use super::host::SystemHost;
 use super::revision::{self, Revision};
 use super::{Status, files, library, run};
 use crate::output::style::{STRONG, clean, paint};
@@ -19,7 +19,7 @@ pub fn diff(
     sampling: Sampling,
     console: &mut Console,
 ) -> Result<Status, String> {
-    let machine = Machine::new(false);
+    let machine = SystemHost::new(false);
     let (old, new, name) = match (paths, revision) {
         ([old, new], None) => {
             let old = results(old, &machine, sampling)?;
@@ -87,7 +87,7 @@ fn show(old: &Value, new: &Value, console: &mut Console) -> Status {
 }
 
 /// The JSON that a file holds, or that it gives as a script.
-fn results(path: &Path, machine: &Arc<Machine>, sampling: Sampling) -> Result<Value, String> {
+fn results(path: &Path, machine: &Arc<SystemHost>, sampling: Sampling) -> Result<Value, String> {
     let name = files::name_of(path);
     machine.take_inputs();
     let script = machine

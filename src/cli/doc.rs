@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::console::{self, Console};
-use super::host::Machine;
+use super::host::SystemHost;
 use super::library::Library;
 use super::{Status, files, library, repl};
 use crate::output::style::clean;
 use crate::output::{reference, text};
 
 pub fn doc(subject: Option<&str>, console: &mut Console) -> Result<Status, String> {
-    let machine = Machine::new(false);
+    let machine = SystemHost::new(false);
     let page = match subject {
         None => reference::page(
             "The standard library",
@@ -41,7 +41,7 @@ pub fn doc(subject: Option<&str>, console: &mut Console) -> Result<Status, Strin
 }
 
 /// What a name, or `file.name`, means in the library around the working folder.
-fn own_meanings(name: &str, machine: &Arc<Machine>) -> Vec<String> {
+fn own_meanings(name: &str, machine: &Arc<SystemHost>) -> Vec<String> {
     let library = library::around(
         &std::env::current_dir().unwrap_or_default(),
         files::read_file,
@@ -77,7 +77,7 @@ fn own_meanings(name: &str, machine: &Arc<Machine>) -> Vec<String> {
 
 fn library_page(
     path: &str,
-    machine: &Arc<Machine>,
+    machine: &Arc<SystemHost>,
     console: &mut Console,
 ) -> Result<Status, String> {
     let mut chapters = Vec::new();

@@ -8,7 +8,7 @@ use super::arguments::Exports;
 use super::host::Input;
 use crate::diagnostic::Sources;
 use crate::output::{csv, figure, html};
-use crate::results::{Dossier, Report};
+use crate::results::{Report, ReportContext};
 
 impl Exports {
     pub fn is_empty(&self) -> bool {
@@ -19,7 +19,7 @@ impl Exports {
     pub fn write(
         &self,
         report: &Report,
-        dossier: &Dossier,
+        dossier: &ReportContext,
         inputs: &[Input],
         overrides: &[String],
         sources: &Sources,

@@ -24,7 +24,7 @@ pub struct Input {
 }
 
 #[derive(Default)]
-pub struct Machine {
+pub struct SystemHost {
     inputs: Mutex<Vec<Input>>,
     /// Where files were looked for, whether they were there or not.
     sought: Mutex<Vec<PathBuf>>,
@@ -40,7 +40,7 @@ fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Machine {
+impl SystemHost {
     /// A machine that hands Ctrl-C to the evaluator. Unless a user sits at the REPL, Ctrl-C ends
     /// the process if there is no evaluation to stop or if it is pressed again.
     pub fn new(is_interactive: bool) -> Arc<Self> {
@@ -181,7 +181,7 @@ impl Machine {
     }
 }
 
-impl Host for Machine {
+impl Host for SystemHost {
     fn read(&self, path: &str, importer: Option<&Script>) -> Result<Script, String> {
         self.import(path, importer)?.script()
     }

@@ -9,7 +9,7 @@ use super::console;
 use super::files::{self, Loaded};
 
 /// As on Linux. More can only be a circle.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 /// What git lists a symbolic link with.
 const LINK_MODE: &str = "120000 ";
 
@@ -95,7 +95,7 @@ impl Revision {
     /// Where a full path led at this revision.
     fn resolved(&self, path: &Path) -> Result<PathBuf, String> {
         let mut path = path.to_owned();
-        for _ in 0..MOST_LINKS {
+        for _ in 0..MAX_LINKS {
             let mut parts = path.components();
             let mut direct = PathBuf::new();
             let link = parts.find_map(|part| {

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use super::arguments::Run;
 use super::console::{self, Console};
-use super::host::{Input, Machine};
+use super::host::{Input, SystemHost};
 use super::{Status, files, library, watch};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::eval::{Script, Session};
@@ -16,7 +16,7 @@ use crate::output::layout::counted;
 use crate::results::Report;
 
 pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
-    let machine = Machine::new(false);
+    let machine = SystemHost::new(false);
     if !options.watch {
         return run_once(options, &machine, console);
     }
@@ -42,7 +42,7 @@ pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
 
 fn run_once(
     options: &Run,
-    machine: &Arc<Machine>,
+    machine: &Arc<SystemHost>,
     console: &mut Console,
 ) -> Result<Status, String> {
     let Run {
@@ -113,7 +113,7 @@ pub fn as_json(report: &Report, session: &mut Session, inputs: &[Input]) -> Stri
 
 pub fn check(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Status, String> {
     let paths = library::scripts(paths)?;
-    let machine = Machine::new(false);
+    let machine = SystemHost::new(false);
     let mut document = Document::default();
     let mut faulty = 0;
     for path in &paths {
@@ -176,7 +176,11 @@ impl Outcome {
 }
 
 /// Reads and evaluates a script. Whatever goes wrong ends in a report, so that JSON is still JSON.
-pub fn attempt(path: &Path, machine: &Machine, evaluate: impl FnOnce(Script) -> Report) -> Outcome {
+pub fn attempt(
+    path: &Path,
+    machine: &SystemHost,
+    evaluate: impl FnOnce(Script) -> Report,
+) -> Outcome {
     let script = match machine.read_script(path) {
         Ok(script) => script,
         Err(reason) => {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::arguments::Sampling;
 use super::console::{self, Console};
-use super::host::Machine;
+use super::host::SystemHost;
 use super::{Status, export, files, library, run};
 use crate::diagnostic::Sources;
 use crate::eval::{Script, Session};
@@ -18,7 +18,7 @@ use crate::results::Report;
 use crate::syntax;
 
 /// Of one script. `fire run` shows them all.
-const MOST_WARNINGS: usize = 5;
+const MAX_WARNINGS: usize = 5;
 
 pub fn test(
     paths: &[PathBuf],
@@ -29,7 +29,7 @@ pub fn test(
     if junit_file.is_some_and(files::is_standard_input) {
         return Err("`--junit` needs the name of a file".into());
     }
-    let machine = Machine::new(false);
+    let machine = SystemHost::new(false);
     let (mut suites, mut statuses, mut checks, mut failed) = (Vec::new(), Vec::new(), 0, 0);
     for path in library::scripts(paths)? {
         let (start, mut session) = (Instant::now(), machine.session(sampling, Vec::new())?);
@@ -118,7 +118,7 @@ fn show(name: &str, report: &Report, sources: &Sources, console: &mut Console) {
         lines.extend(text.lines().map(|line| format!("  {line}")));
     }
     for warning in warnings()
-        .take(MOST_WARNINGS)
+        .take(MAX_WARNINGS)
         .filter(|_| status != Status::Error)
     {
         lines.extend(paragraph(

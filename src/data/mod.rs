@@ -16,8 +16,8 @@ pub use sheet::text_of;
 pub use table::{Column, Table};
 pub use unit::read_unit;
 
-pub const MOST_ROWS: usize = 100_000;
-const MOST_COLUMNS: usize = 2000;
+pub const MAX_ROWS: usize = 100_000;
+const MAX_COLUMNS: usize = 2000;
 
 /// What is wrong with a file, and where in its text.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! From a file to rows of cells.
 
 use super::number::is_number;
-use super::{Cell, Fault, MOST_COLUMNS, MOST_ROWS, workbook};
+use super::{Cell, Fault, MAX_COLUMNS, MAX_ROWS, workbook};
 use crate::syntax::{MAX_FILE_BYTES, decode};
 
 /// The text of a file, or why it has none. The content decides the format, not the name.
@@ -86,9 +86,9 @@ pub fn rows(text: &str, separator: u8) -> Result<Vec<Vec<Cell>>, Fault> {
         }
         while cells.pop_if(|cell| cell.text.is_empty()).is_some() {}
         let Some(last) = cells.last() else { continue };
-        if rows.len() > MOST_ROWS + 10 || cells.len() > MOST_COLUMNS {
+        if rows.len() > MAX_ROWS + 10 || cells.len() > MAX_COLUMNS {
             return Err(last.fault(
-                format!("a table may have {MOST_ROWS} rows and {MOST_COLUMNS} columns"),
+                format!("a table may have {MAX_ROWS} rows and {MAX_COLUMNS} columns"),
                 "thin it out, or split it",
             ));
         }

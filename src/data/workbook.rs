@@ -4,10 +4,10 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Style, Xlsx};
 
-use super::{MOST_COLUMNS, MOST_ROWS};
+use super::{MAX_COLUMNS, MAX_ROWS};
 use crate::syntax::MAX_FILE_BYTES;
 
-const MOST_UNPACKED_BYTES: u128 = 200 << 20;
+const MAX_UNPACKED_BYTES: u128 = 200 << 20;
 
 pub fn text_of(bytes: &[u8], sheet: Option<&str>) -> Result<String, String> {
     let broken =
@@ -15,11 +15,11 @@ pub fn text_of(bytes: &[u8], sheet: Option<&str>) -> Result<String, String> {
     let archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| broken(&error))?;
     if archive
         .decompressed_size()
-        .is_some_and(|size| size > MOST_UNPACKED_BYTES)
+        .is_some_and(|size| size > MAX_UNPACKED_BYTES)
     {
         return Err(format!(
             "unpacked, it is larger than {} MB",
-            MOST_UNPACKED_BYTES >> 20
+            MAX_UNPACKED_BYTES >> 20
         ));
     }
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| broken(&error))?;
@@ -102,9 +102,9 @@ impl Writer {
             }
         };
         let (row, column) = (row as usize, column as usize);
-        if row >= 2 * MOST_ROWS || column >= MOST_COLUMNS || self.text.len() > MAX_FILE_BYTES {
+        if row >= 2 * MAX_ROWS || column >= MAX_COLUMNS || self.text.len() > MAX_FILE_BYTES {
             return Err(format!(
-                "a sheet may have {MOST_ROWS} rows, {MOST_COLUMNS} columns and {} MB of text",
+                "a sheet may have {MAX_ROWS} rows, {MAX_COLUMNS} columns and {} MB of text",
                 MAX_FILE_BYTES >> 20
             ));
         }

@@ -7,7 +7,7 @@ use super::evaluator::{Evaluator, Fallible, wrong_type};
 use super::quantities::mismatch;
 use super::value::{Number, Value, describe_kind, describe_unit, same_kind};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Term, Unary};
+use crate::engine::graph::{Binary, Term, Unary};
 use crate::syntax::{self, Alternative, Name, Product, StatementKind, Tree};
 use crate::units::{Dimension, Rational, Unit};
 

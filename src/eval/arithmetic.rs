@@ -4,13 +4,13 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::doubt::Doubt;
+use super::doubt::EstimateError;
 use super::evaluator::{Evaluator, Fallible};
 use super::quantities::mismatch;
 use super::scope::Scope;
 use super::value::{Number, Value, describe_unit};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Unary};
+use crate::engine::graph::{Binary, Unary};
 use crate::syntax::{BinaryOperator, ExpressionId, ExpressionKind, UnaryOperator};
 use crate::units::{Rational, Unit};
 
@@ -39,7 +39,7 @@ impl Evaluator {
                 let number = self.evaluate_number(operand, scope)?;
                 self.refuse_absolute(&number, span, "negated")?;
                 let term = self.graph.unary(Unary::Negate, number.term);
-                let doubt = Doubt {
+                let doubt = EstimateError {
                     bound: number.doubt.bound.map(Ordering::reverse),
                     ..number.doubt
                 };

@@ -7,7 +7,7 @@ use super::evaluator::{Evaluator, Failed, Fallible, wrong_type};
 use super::scope::Scope;
 use super::value::{Either, Number, Value};
 use crate::diagnostic::Span;
-use crate::graph::Term;
+use crate::engine::graph::Term;
 use crate::syntax::{ExpressionId, ExpressionKind};
 
 impl Evaluator {

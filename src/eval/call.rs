@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::annotations::Subject;
 use super::arguments::{Slots, Written};
 use super::conditions::extend_unique;
-use super::evaluator::{Evaluator, Failed, Fallible, Frame, MOST_CALLS};
+use super::evaluator::{Evaluator, Failed, Fallible, Frame, MAX_CALLS};
 use super::function::{Argument, Body, Function, LAMBDA};
 use super::natives::Call;
 use super::records::Origin;
@@ -142,7 +142,7 @@ impl Evaluator {
             });
         }
         let name = invocation.function.signature.name.clone();
-        if self.position.frames.len() >= MOST_CALLS {
+        if self.position.frames.len() >= MAX_CALLS {
             return self.endless(&name, span);
         }
         self.position.frames.push(Frame { name, call: span });
@@ -157,7 +157,7 @@ impl Evaluator {
     }
 
     fn endless(&mut self, name: &str, span: Span) -> Fallible {
-        let problem = format!("calls of `{name}` are nested more than {MOST_CALLS} deep");
+        let problem = format!("calls of `{name}` are nested more than {MAX_CALLS} deep");
         self.report(Diagnostic::error("endless-recursion", span, problem).hint(
             "a function that calls itself needs a certain condition to stop it; an uncertain `if` takes both ways",
         ));

@@ -5,7 +5,7 @@ use super::evaluator::{Evaluator, Fallible, enumerate};
 use super::scope::Scope;
 use super::value::{Number, Value};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Graph, ROUNDING, Term, Unary};
+use crate::engine::graph::{Binary, Graph, ROUNDING, Term, Unary};
 use crate::syntax::{BinaryOperator, ExpressionId, ExpressionKind};
 
 /// A condition, with its sides if it is a comparison.

@@ -12,7 +12,7 @@ use super::event_tree::EventTree;
 use super::scope::Scope;
 use super::value::{Curve, Distribution, Number, Value};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Graph, Operation, Term};
+use crate::engine::graph::{Binary, Graph, Operation, Term};
 use crate::syntax::Guard;
 
 /// Names a [`Mark`] in the graph.

@@ -11,13 +11,13 @@ use super::scope::Scope;
 use super::value::Shape;
 use super::variables::{COPY, mix_span};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::Tape;
-use crate::reliability::correlation::{self, Link, Marginal, Mixing, Nataf};
+use crate::engine::graph::Tape;
+use crate::engine::random::correlation::{self, Link, Marginal, Mixing, Nataf};
 use crate::syntax::{ExpressionId, StatementKind};
 use crate::units::{Unit, format_number};
 
 /// Each analysis decomposes the matrix of a group, in a time that grows with the cube of its size.
-const MOST_LINKED: usize = 300;
+const MAX_LINKED: usize = 300;
 
 #[derive(Clone)]
 struct Correlation {
@@ -260,10 +260,10 @@ impl Evaluator {
         };
         if let Some(set) = correlation::linked_sets(&links)
             .iter()
-            .find(|set| set.len() > MOST_LINKED)
+            .find(|set| set.len() > MAX_LINKED)
         {
             let problem =
-                format!("more than {MOST_LINKED} variables are correlated with each other");
+                format!("more than {MAX_LINKED} variables are correlated with each other");
             self.report(Diagnostic::error(
                 "limit-exceeded",
                 all[last_of(set)].span,

@@ -8,7 +8,7 @@ use super::modules::{Binding, ModuleId, State};
 use super::records::Record;
 use super::value::{Curve, Value};
 use crate::diagnostic::Span;
-use crate::results::{Dossier, Model, Provenance, RandomInput, Shown};
+use crate::results::{Model, Provenance, RandomInput, ReportContext, Shown};
 use crate::syntax::{DeclarationKind, StatementKind};
 
 impl Record {
@@ -86,7 +86,7 @@ impl Evaluator {
         models
     }
 
-    pub fn dossier(&mut self, module: ModuleId, with_figures: bool) -> Dossier {
+    pub fn dossier(&mut self, module: ModuleId, with_figures: bool) -> ReportContext {
         self.position = Position::default();
         self.renew_budget();
         let statements: Vec<Span> = self
@@ -110,12 +110,12 @@ impl Evaluator {
                 span: variable.span,
             })
         });
-        let mut dossier = Dossier {
+        let mut dossier = ReportContext {
             script: statements.first().copied().unwrap_or_default(),
             statements,
             variables: variables.collect(),
             definitions: self.definitions(),
-            ..Dossier::default()
+            ..ReportContext::default()
         };
         for (name, binding, value) in self.named_values() {
             let is_certain = match value {
@@ -177,7 +177,7 @@ impl Evaluator {
         results.into_iter().map(sketched).collect()
     }
 
-    fn describe_model(&self, record: &Record, dossier: &mut Dossier) {
+    fn describe_model(&self, record: &Record, dossier: &mut ReportContext) {
         for origin in record.origins.iter().filter(|origin| origin.is_explicit) {
             let help = self.function_help(&origin.invocation.function);
             if !help.doc.is_empty()
@@ -213,7 +213,7 @@ impl Evaluator {
         record: &Record,
         name_of: &dyn Fn(&Record) -> Option<String>,
         inputs: &mut Vec<(String, String)>,
-        dossier: &mut Dossier,
+        dossier: &mut ReportContext,
     ) {
         self.describe_model(record, dossier);
         let mut opened: Vec<(String, &Record)> = Vec::new();

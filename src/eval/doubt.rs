@@ -11,8 +11,8 @@ use super::evaluator::{Evaluator, Fallible};
 use super::natives::{Call, Native};
 use super::value::{Number, Shape, Value};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::Term;
-use crate::reliability::normal_density;
+use crate::engine::graph::Term;
+use crate::engine::numeric::normal_density;
 use crate::results::{Accuracy, Probability};
 
 /// How far a bound is moved to see what follows it, as shares of its size.
@@ -20,7 +20,7 @@ const STEPS: [f64; 4] = [1e-6, 0.5, 0.999_999, 1e3];
 
 /// How a certain number may differ from the truth.
 #[derive(Clone, Copy, Default)]
-pub struct Doubt {
+pub struct EstimateError {
     /// How the true value compares with it, if an analysis could only bound it.
     pub bound: Option<Ordering>,
     /// Its standard error as a share of it. NaN for an approximation, whose error is not known.
@@ -30,9 +30,9 @@ pub struct Doubt {
 /// The result for other values of the operands. `None` where there is none.
 type Recompute<'a> = &'a mut dyn FnMut(&mut Evaluator, &[Term]) -> Option<f64>;
 
-impl Doubt {
+impl EstimateError {
     /// Of the `pf` of an estimate, or with `is_beta` of its `beta`.
-    pub fn of(probability: &Probability, is_beta: bool) -> Doubt {
+    pub fn of(probability: &Probability, is_beta: bool) -> EstimateError {
         let Probability {
             pf,
             beta,
@@ -52,7 +52,7 @@ impl Doubt {
             }
             _ => cov.unwrap_or(0.0),
         };
-        Doubt {
+        EstimateError {
             bound: accuracy.is_bound().then_some(way),
             error: error as f32,
         }
@@ -117,13 +117,13 @@ impl Evaluator {
         result: Term,
         span: Span,
         recompute: Recompute,
-    ) -> Doubt {
+    ) -> EstimateError {
         if operands.iter().all(|operand| operand.doubt.is_none()) {
-            return Doubt::default();
+            return EstimateError::default();
         }
         let Some(result) = result.constant() else {
             self.lose_bounds(operands, span);
-            return Doubt::default();
+            return EstimateError::default();
         };
         let terms: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
         let with =
@@ -161,7 +161,7 @@ impl Evaluator {
         if ways.len() > 1 {
             self.undecided(span);
         }
-        Doubt {
+        EstimateError {
             bound: ways.pop().filter(|_| ways.is_empty()),
             error: error as f32,
         }
@@ -227,7 +227,7 @@ impl Evaluator {
                     Shape::Continuous(..) => self.lose_bounds(&operands, call.span),
                     _ => {
                         let doubts = operands.iter().map(|operand| operand.doubt);
-                        let rank = |doubt: &Doubt| {
+                        let rank = |doubt: &EstimateError| {
                             if doubt.bound.is_some() {
                                 f32::INFINITY
                             } else {

@@ -16,17 +16,17 @@ use super::modules::Modules;
 use super::value::{Number, Value};
 use super::variables::{Segment, Variables};
 use crate::diagnostic::{Diagnostic, Label, Sources, Span};
-use crate::graph::{Graph, Term};
+use crate::engine::graph::{Graph, Term};
 use crate::results::Provenance;
 use crate::units::Unit;
 
-pub const MOST_CALLS: usize = 256;
-pub const MOST_ITEMS: usize = 10_000_000;
+pub const MAX_CALLS: usize = 256;
+pub const MAX_ITEMS: usize = 10_000_000;
 /// For each top-level statement. About a second of work.
-const MOST_STEPS: u64 = 22_000_000;
-const MOST_NODES: usize = 1_500_000;
+const MAX_STEPS: u64 = 22_000_000;
+const MAX_NODES: usize = 1_500_000;
 /// Keeps the evaluator's own recursion within its stack.
-const MOST_DEPTH: usize = 20_000;
+const MAX_DEPTH: usize = 20_000;
 
 /// The fault has been reported, or the value has to wait for an analysis.
 #[derive(Clone, Copy, Debug)]
@@ -49,12 +49,12 @@ pub struct Position {
     pub naming: Vec<Segment>,
     /// For each curve being built, the conditions that hold for all of it.
     pub formulas: Vec<Vec<Tag>>,
-    pub basis: Basis,
+    pub basis: AnalysisDependencies,
 }
 
 /// The analyses that a value rests on.
 #[derive(Clone, Default)]
-pub struct Basis {
+pub struct AnalysisDependencies {
     pub estimates: Vec<Provenance>,
     /// An analysis was skipped, so the value must be worked out again in a real run.
     pub is_tentative: bool,
@@ -232,9 +232,9 @@ impl Evaluator {
         if self.host.interrupted().load(Ordering::Relaxed) {
             return self.interrupted(span);
         }
-        let problem = if self.steps > MOST_STEPS {
+        let problem = if self.steps > MAX_STEPS {
             "this takes too many steps to work out"
-        } else if self.graph.len() > MOST_NODES + self.analysis_nodes {
+        } else if self.graph.len() > MAX_NODES + self.analysis_nodes {
             "the script has too many uncertain operations"
         } else {
             return Ok(());
@@ -253,7 +253,7 @@ impl Evaluator {
         run: impl FnOnce(&mut Self) -> Fallible<T>,
     ) -> Fallible<T> {
         self.spend(1, span)?;
-        if self.depth >= MOST_DEPTH {
+        if self.depth >= MAX_DEPTH {
             let problem = "too many values depend on each other in one chain";
             return self.halt(Diagnostic::error("limit-exceeded", span, problem));
         }

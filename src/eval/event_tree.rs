@@ -8,7 +8,7 @@ use super::loading::duplicate;
 use super::scope::Scope;
 use super::value::{Outcomes, Value};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::graph::{Binary, Term, Unary};
+use crate::engine::graph::{Binary, Term, Unary};
 use crate::syntax::{Branch, Name, Outcome};
 
 /// What an analysis needs to know of a tree to report on each outcome.

@@ -11,9 +11,9 @@ use super::modules::{Code, ModuleId};
 use super::script::Pass;
 
 /// In a longer script, a statement out of turn could start a chain of values that is too deep.
-const MOST_OUT_OF_TURN: usize = 4000;
+const MAX_OUT_OF_TURN: usize = 4000;
 
-pub struct Examination {
+pub struct IncrementalCheck {
     pub(super) code: Rc<Code>,
     /// The top-level names that the script mentions.
     pub(super) mentioned: FxHashSet<Rc<str>>,
@@ -23,7 +23,7 @@ pub struct Examination {
     next: usize,
 }
 
-impl Examination {
+impl IncrementalCheck {
     /// The byte offset up to which all is checked, unless the whole script is.
     pub fn reached(&self) -> Option<usize> {
         Some(self.code.tree.statements.get(self.next)?.span.range().start)
@@ -32,12 +32,12 @@ impl Examination {
 
 impl Evaluator {
     /// Finds the misspelt names and units, and evaluates no statement yet.
-    pub fn begin_examination(&mut self, module: ModuleId) -> Examination {
+    pub fn begin_examination(&mut self, module: ModuleId) -> IncrementalCheck {
         self.is_examining = true;
         let code = self.modules.get(module).code.clone();
         let (mentioned, correlations) = (self.resolve(&code), self.correlations.clone());
         self.correlate_from(module);
-        Examination {
+        IncrementalCheck {
             code,
             mentioned,
             correlations,
@@ -46,7 +46,7 @@ impl Evaluator {
         }
     }
 
-    pub fn examine_until(&mut self, examination: &mut Examination, pauses: &dyn Fn() -> bool) {
+    pub fn examine_until(&mut self, examination: &mut IncrementalCheck, pauses: &dyn Fn() -> bool) {
         while examination.reached().is_some() && !pauses() {
             self.step(
                 &examination.code,
@@ -61,7 +61,7 @@ impl Evaluator {
     /// Takes the statements that touch some bytes out of turn.
     pub fn examine_within(
         &mut self,
-        examination: &Examination,
+        examination: &IncrementalCheck,
         bytes: Range<usize>,
         pauses: &dyn Fn() -> bool,
     ) {
@@ -70,7 +70,7 @@ impl Evaluator {
             let own = statement.span.range();
             if own.start <= bytes.end
                 && bytes.start <= own.end
-                && statements.len() <= MOST_OUT_OF_TURN
+                && statements.len() <= MAX_OUT_OF_TURN
             {
                 self.step(
                     &examination.code,

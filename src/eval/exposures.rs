@@ -9,11 +9,11 @@ use super::plot::AXES;
 use super::records::Record;
 use super::value::{Curve, Number, Value};
 use crate::diagnostic::Span;
-use crate::graph::Term;
-use crate::results::{Dossier, Drawing, Figure, TemperatureField};
+use crate::engine::graph::Term;
+use crate::results::{Drawing, Figure, ReportContext, TemperatureField};
 
 /// A study of hundreds of members gets the figures of its first ones.
-const MOST_EXPOSURES: usize = 8;
+const MAX_EXPOSURES: usize = 8;
 const FIELD_CELLS: usize = 40;
 
 /// A member in a fire.
@@ -32,7 +32,7 @@ impl Evaluator {
             .iter()
             .all(|known| known.damage.id != exposure.damage.id);
         if is_new
-            && self.exposures.len() < MOST_EXPOSURES
+            && self.exposures.len() < MAX_EXPOSURES
             && !self.graph.is_pending(exposure.damage.id.term())
             && self.graph.can_query(exposure.damage.id)
         {
@@ -44,7 +44,7 @@ impl Evaluator {
         &mut self,
         exposure: &Exposure,
         [member, fire]: [String; 2],
-        dossier: &mut Dossier,
+        dossier: &mut ReportContext,
     ) {
         let Some(gas) = exposure.fire.curve("_gas") else {
             return;

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::evaluator::{Evaluator, Failed, Fallible, MOST_ITEMS};
+use super::evaluator::{Evaluator, Failed, Fallible, MAX_ITEMS};
 use super::scope::Scope;
 use super::value::{Number, Value};
 use super::variables::{Segment, mix};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::Term;
+use crate::engine::graph::Term;
 use crate::syntax::{BlockItem, Clause, ExpressionId, ExpressionKind};
 
 impl Evaluator {
@@ -136,7 +136,7 @@ impl Evaluator {
     }
 
     pub fn refuse_long_list(&mut self, length: usize, span: Span) -> Fallible<()> {
-        if length <= MOST_ITEMS {
+        if length <= MAX_ITEMS {
             return Ok(());
         }
         let problem = "a list may have 10 million items at most";

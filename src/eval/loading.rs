@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::evaluator::{Basis, Evaluator, Failed, Fallible, MOST_CALLS};
+use super::evaluator::{AnalysisDependencies, Evaluator, Failed, Fallible, MAX_CALLS};
 use super::modules::{Binding, BindingId, Code, Module, ModuleId, State};
 use super::value::Value;
 use super::{Script, annotations, stdlib};
@@ -116,7 +116,7 @@ impl Evaluator {
             module,
             statement,
             state,
-            basis: Basis::default(),
+            basis: AnalysisDependencies::default(),
             overrides: Vec::new(),
         });
         id
@@ -195,8 +195,8 @@ impl Evaluator {
             let problem = format!("files import each other: {} -> {first}", names.join(" -> "));
             Diagnostic::error("import-cycle", span, problem)
                 .hint("move what they share into a file of its own")
-        } else if loading.len() > MOST_CALLS {
-            let problem = format!("imports are nested more than {MOST_CALLS} deep");
+        } else if loading.len() > MAX_CALLS {
+            let problem = format!("imports are nested more than {MAX_CALLS} deep");
             Diagnostic::error("limit-exceeded", span, problem)
         } else {
             return Ok(());

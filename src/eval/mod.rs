@@ -40,6 +40,6 @@ mod value;
 mod variables;
 mod variants;
 
-pub use examination::Examination;
+pub use examination::IncrementalCheck;
 pub use host::{Host, Script};
 pub use session::{DEFAULT_SEED, Session, Settings};

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Script;
 use super::conditions::extend_unique;
-use super::evaluator::{Basis, Evaluator, Failed, Fallible, Position, enumerate};
+use super::evaluator::{AnalysisDependencies, Evaluator, Failed, Fallible, Position, enumerate};
 use super::overrides::Override;
 use super::scope::Scope;
 use super::value::Value;
@@ -46,7 +46,7 @@ pub struct Binding {
     pub module: ModuleId,
     pub statement: usize,
     pub state: State,
-    pub basis: Basis,
+    pub basis: AnalysisDependencies,
     pub overrides: Vec<Override>,
 }
 
@@ -153,7 +153,7 @@ impl Modules {
         for binding in &mut self.bindings {
             if binding.basis.is_tentative || matches!(binding.state, State::Failed) {
                 binding.state = State::Unforced;
-                binding.basis = Basis::default();
+                binding.basis = AnalysisDependencies::default();
             }
         }
     }
@@ -236,8 +236,8 @@ impl Evaluator {
     }
 }
 
-impl Basis {
-    pub fn include(&mut self, other: &Basis) {
+impl AnalysisDependencies {
+    pub fn include(&mut self, other: &AnalysisDependencies) {
         self.is_tentative |= other.is_tentative;
         self.is_undecided |= other.is_undecided;
         extend_unique(&mut self.estimates, &other.estimates);

@@ -4,7 +4,7 @@ use super::evaluator::{Evaluator, Fallible};
 use super::scope::Scope;
 use super::value::{Curve, Number, Value, describe_unit};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Term};
+use crate::engine::graph::{Binary, Term};
 use crate::syntax::{ExpressionId, Name, Product};
 use crate::units::{self, Dimension, Unit, format_number};
 

@@ -7,9 +7,9 @@ use super::evaluator::Evaluator;
 use super::loading::Arrival;
 use super::modules::ModuleId;
 use super::script::Show;
-use super::{Examination, Host, Script};
+use super::{Host, IncrementalCheck, Script};
 use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
-use crate::results::{Chapter, Dossier, Help, Report};
+use crate::results::{Chapter, Help, Report, ReportContext};
 
 pub const DEFAULT_SEED: u64 = 1;
 
@@ -72,7 +72,7 @@ impl Session {
     }
 
     /// What a written report needs besides the results, for the last script that ran without errors.
-    pub fn dossier(&mut self, with_figures: bool) -> Dossier {
+    pub fn dossier(&mut self, with_figures: bool) -> ReportContext {
         self.evaluator.dossier(self.top, with_figures)
     }
 
@@ -83,18 +83,18 @@ impl Session {
     }
 
     /// Starts on `examine`, to go on with it in pieces and then `end_examination`.
-    pub fn begin_examination(&mut self, script: Script) -> Examination {
+    pub fn begin_examination(&mut self, script: Script) -> IncrementalCheck {
         self.top = self.open(script);
         self.evaluator.begin_examination(self.top)
     }
 
-    pub fn examine_until(&mut self, examination: &mut Examination, pauses: &dyn Fn() -> bool) {
+    pub fn examine_until(&mut self, examination: &mut IncrementalCheck, pauses: &dyn Fn() -> bool) {
         self.evaluator.examine_until(examination, pauses);
     }
 
     pub fn examine_within(
         &mut self,
-        examination: &Examination,
+        examination: &IncrementalCheck,
         bytes: Range<usize>,
         pauses: &dyn Fn() -> bool,
     ) {
@@ -105,7 +105,7 @@ impl Session {
         &self.evaluator.diagnostics
     }
 
-    pub fn end_examination(&mut self, examination: Examination) -> Report {
+    pub fn end_examination(&mut self, examination: IncrementalCheck) -> Report {
         self.conclude(examination, Task::Check, &mut |_, _| {})
     }
 
@@ -188,11 +188,11 @@ impl Session {
         self.conclude(examination, task, show)
     }
 
-    fn conclude(&mut self, mut examination: Examination, task: Task, show: Show) -> Report {
+    fn conclude(&mut self, mut examination: IncrementalCheck, task: Task, show: Show) -> Report {
         let evaluator = &mut self.evaluator;
         // Units and names are all checked before anything is sampled.
         evaluator.examine_until(&mut examination, &|| false);
-        let Examination {
+        let IncrementalCheck {
             code,
             mentioned,
             correlations,

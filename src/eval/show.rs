@@ -8,11 +8,11 @@ use super::value::{Curve, Number, Shape, Value};
 use crate::diagnostic::Span;
 use crate::results::{Quantity, Shown, Table};
 
-const MOST_SHOWN: usize = 1000;
+const MAX_SHOWN: usize = 1000;
 /// The depth to which lists and records are opened.
-const MOST_LEVELS: usize = 3;
+const MAX_LEVELS: usize = 3;
 /// Beyond this many uncertain items in a list, sampling each would keep the user waiting.
-const MOST_SAMPLED: usize = 50;
+const MAX_SAMPLED: usize = 50;
 
 impl Evaluator {
     /// A value for `print`. What is uncertain gets sampled.
@@ -45,7 +45,7 @@ impl Evaluator {
             Value::Event(event) if self.graph.is_random(*event) => Ok(self
                 .probability_of(*event, span)?
                 .map_or_else(|| self.sketch(value), Shown::Event)),
-            Value::List(items) if items.len() <= MOST_SAMPLED && items.iter().all(is_scalar) => {
+            Value::List(items) if items.len() <= MAX_SAMPLED && items.iter().all(is_scalar) => {
                 let items = self.each(items.iter(), |this, item| this.show(item, span))?;
                 Ok(Shown::List { items, omitted: 0 })
             }
@@ -90,7 +90,7 @@ impl Evaluator {
 
     /// A value as far as it is known without sampling.
     pub fn sketch(&mut self, value: &Value) -> Shown {
-        self.sketch_within(value, MOST_LEVELS, MOST_SHOWN)
+        self.sketch_within(value, MAX_LEVELS, MAX_SHOWN)
     }
 
     fn sketch_within(&mut self, value: &Value, levels: usize, most: usize) -> Shown {

@@ -25,8 +25,8 @@ fn embedded(file: &'static File) -> Option<Embedded> {
 
 /// The files whose names every script sees.
 pub fn prelude() -> impl Iterator<Item = Embedded> {
-    let files = STDLIB.get_dir("prelude").into_iter().flat_map(Dir::files);
-    files.filter_map(embedded)
+    let folders = STDLIB.get_dir("prelude").into_iter().flat_map(Dir::dirs);
+    folders.flat_map(Dir::files).filter_map(embedded)
 }
 
 /// The file behind `use std.NAME`.

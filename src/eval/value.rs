@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::analysis::Analysed;
 use super::conditions::Tag;
-use super::doubt::Doubt;
+use super::doubt::EstimateError;
 use super::function::Function;
 use super::modules::ModuleId;
 use super::records::Record;
-use crate::graph::{CurveId, Term};
-use crate::reliability;
+use crate::engine::graph::{CurveId, Term};
+use crate::engine::random;
 use crate::results::Probability;
 use crate::units::{Dimension, Unit};
 
@@ -35,7 +35,7 @@ pub struct Number {
     pub unit: Unit,
     /// A bare `0` or `inf`, which means the same in every unit.
     pub fits_any_unit: bool,
-    pub doubt: Doubt,
+    pub doubt: EstimateError,
 }
 
 #[derive(Clone)]
@@ -44,13 +44,13 @@ pub struct Distribution {
     /// As the user would write it.
     pub description: String,
     /// That of the probabilities of a chance or a choice.
-    pub doubt: Doubt,
+    pub doubt: EstimateError,
     pub conditions: Vec<Tag>,
 }
 
 #[derive(Clone)]
 pub enum Shape {
-    Continuous(reliability::Distribution, Unit),
+    Continuous(random::Distribution, Unit),
     Chance(Term),
     Choice(Vec<(Rc<str>, f64)>),
 }
@@ -85,7 +85,7 @@ impl Number {
             term: term.into(),
             unit,
             fits_any_unit: false,
-            doubt: Doubt::default(),
+            doubt: EstimateError::default(),
         }
     }
 
@@ -103,7 +103,7 @@ impl Number {
     /// The `pf` of an estimate, or with `is_beta` its `beta`.
     pub fn estimated(probability: &Probability, is_beta: bool) -> Self {
         Self {
-            doubt: Doubt::of(probability, is_beta),
+            doubt: EstimateError::of(probability, is_beta),
             ..Self::plain(if is_beta {
                 probability.beta
             } else {

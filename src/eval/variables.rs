@@ -8,8 +8,10 @@ use super::conditions::layers;
 use super::evaluator::{Evaluator, Fallible, Position};
 use super::value::{Distribution, Either, Number, Outcomes, Shape, Value};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::{Binary, Graph, NodeId, Operation, Support, Term, Unary};
-use crate::reliability::{self, Stream, beta_of};
+use crate::engine::graph::{Binary, Graph, NodeId, Operation, Support, Term, Unary};
+use crate::engine::numeric::Stream;
+use crate::engine::numeric::beta_of;
+use crate::engine::random;
 use crate::syntax::Name;
 use crate::units::Unit;
 
@@ -17,7 +19,7 @@ use crate::units::Unit;
 pub const COPY: u32 = 1 << 31;
 
 /// An empirical distribution with more values than this is sampled rather than enumerated.
-const MOST_CASES: usize = 10_000;
+const MAX_CASES: usize = 10_000;
 
 pub enum Segment {
     Name(Rc<str>),
@@ -121,7 +123,7 @@ impl Variables {
         let (_, form) = self.find(term)?;
         let is_empirical = matches!(
             form.distribution.shape,
-            Shape::Continuous(reliability::Distribution::Empirical(_), _)
+            Shape::Continuous(random::Distribution::Empirical(_), _)
         );
         let bounds = form.support?;
         Some(Support {
@@ -240,8 +242,8 @@ impl Evaluator {
                 .iter()
                 .map(|(_, probability)| *probability)
                 .collect(),
-            Shape::Continuous(reliability::Distribution::Empirical(values), _)
-                if values.len() <= MOST_CASES =>
+            Shape::Continuous(random::Distribution::Empirical(values), _)
+                if values.len() <= MAX_CASES =>
             {
                 values
                     .chunk_by(|first, second| first == second)

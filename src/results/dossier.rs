@@ -4,7 +4,7 @@ use super::{Figure, Help, Provenance, Shown};
 use crate::diagnostic::Span;
 
 #[derive(Debug, Default)]
-pub struct Dossier {
+pub struct ReportContext {
     /// The script, and each of its statements.
     pub script: Span,
     pub statements: Vec<Span>,
@@ -39,7 +39,7 @@ pub struct Model {
     pub span: Span,
 }
 
-impl Dossier {
+impl ReportContext {
     /// Every named input, with its value in words.
     pub fn inputs(&self) -> impl Iterator<Item = (String, String)> {
         let models = self.models.iter().flat_map(|model| {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 use super::document::Document;
-use crate::cli::host::Machine;
+use crate::cli::host::SystemHost;
 use crate::eval::Script;
 
 /// For the statements in their order, and then for the edited ones.
@@ -63,7 +63,7 @@ impl Open {
     /// Checks until all is done or `pauses`, and has the diagnostics told whenever they are new.
     pub fn work(
         &mut self,
-        machine: &Arc<Machine>,
+        machine: &Arc<SystemHost>,
         pauses: &dyn Fn() -> bool,
         tell: &dyn Fn(&[Value]),
     ) {
@@ -101,7 +101,7 @@ impl Open {
     }
 
     /// Gives the document that it replaces.
-    fn begin(&mut self, machine: &Arc<Machine>) -> Option<Document> {
+    fn begin(&mut self, machine: &Arc<SystemHost>) -> Option<Document> {
         let start = Instant::now();
         let mut document = Document::new(self.script.clone(), machine);
         let last = self.document.as_ref().map(Document::text);

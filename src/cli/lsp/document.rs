@@ -7,28 +7,28 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::position::{offset, range, uri_of};
-use crate::cli::host::Machine;
+use crate::cli::host::SystemHost;
 use crate::cli::repl::completion::{self, Expected};
 use crate::cli::repl::help;
 use crate::diagnostic::{Diagnostic, FileId, Span};
-use crate::eval::{Examination, Script, Session};
+use crate::eval::{IncrementalCheck, Script, Session};
 use crate::output::diagnostic::most_important;
 use crate::syntax;
 
-const MOST_DIAGNOSTICS: usize = 200;
+const MAX_DIAGNOSTICS: usize = 200;
 
 pub struct Document {
     text: String,
     file: FileId,
     session: Session,
     /// Until all is checked.
-    examination: Option<Examination>,
+    examination: Option<IncrementalCheck>,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Document {
     /// Reads the script. Checking it, which runs no analysis, goes on between questions.
-    pub fn new(script: Script, machine: &Arc<Machine>) -> Document {
+    pub fn new(script: Script, machine: &Arc<SystemHost>) -> Document {
         let (mut session, text) = (machine.checker(), script.text.clone());
         let file = session.sources().next_id();
         let examination = Some(session.begin_examination(script));
@@ -101,7 +101,7 @@ impl Document {
             Some(_) => self.session.diagnostics_so_far(),
             None => &self.diagnostics,
         };
-        let mut kept = most_important(found, MOST_DIAGNOSTICS);
+        let mut kept = most_important(found, MAX_DIAGNOSTICS);
         kept.sort_by_key(|each| (each.span.file, each.span.start));
         kept.into_iter().map(each).collect()
     }

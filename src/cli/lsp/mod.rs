@@ -15,13 +15,13 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::Status;
-use super::host::Machine;
+use super::host::SystemHost;
 use crate::eval::Script;
 use checking::Open;
 
 struct Server {
     connection: Connection,
-    machine: Arc<Machine>,
+    machine: Arc<SystemHost>,
     /// By URI.
     open: BTreeMap<String, Open>,
     copies: TempDir,
@@ -42,7 +42,7 @@ pub fn serve() -> Result<Status, String> {
         Server {
             takes_markdown: formats.is_some_and(|formats| formats.contains(&json!("markdown"))),
             connection,
-            machine: Machine::new(false),
+            machine: SystemHost::new(false),
             open: BTreeMap::new(),
             copies: TempDir::new()?,
         }

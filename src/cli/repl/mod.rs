@@ -15,7 +15,7 @@ use rustyline::completion::unescape;
 
 use super::arguments::Evaluation;
 use super::console::{self, Console};
-use super::host::Machine;
+use super::host::SystemHost;
 use super::{Status, files};
 use crate::eval::Session;
 use crate::output::{diagnostic, text};
@@ -27,7 +27,7 @@ pub fn repl(
     console: &mut Console,
 ) -> Result<Status, String> {
     let is_interactive = io::stdin().is_terminal();
-    let machine = Machine::new(is_interactive);
+    let machine = SystemHost::new(is_interactive);
     // Completion asks the session while a line is being edited.
     let session = RefCell::new(machine.session(evaluation.sampling, evaluation.overrides)?);
     let mut repl = Repl {
@@ -60,7 +60,7 @@ pub fn repl(
 
 struct Repl<'a> {
     session: &'a RefCell<Session>,
-    machine: Arc<Machine>,
+    machine: Arc<SystemHost>,
     console: &'a mut Console,
     is_interactive: bool,
     worst: Status,

@@ -7,21 +7,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cases::{Case, Cases};
 use super::failures::Failures;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::graph::{Binary, Operation, Term, Unary};
+use crate::engine::numeric::beta_of;
 use crate::eval::conditions::{Condition, Mark, Tag};
 use crate::eval::evaluator::{Evaluator, Fallible, enumerate};
-use crate::graph::{Binary, Operation, Term, Unary};
-use crate::reliability::beta_of;
 use crate::results::{Accuracy, OutsideValidity, Undefined};
 use crate::units::{format_number, percent};
 
 /// Counting undefined samples as failures may move beta this far before the result is refused.
-pub const MOST_BETA_SHIFT: f64 = 0.1;
+pub const MAX_BETA_SHIFT: f64 = 0.1;
 /// Smaller shares of the failures are listed with an analysis, but raise no warning.
 const NOTABLE_SHARE: f64 = 0.01;
 /// Enough for shares to about one percent.
 const FAILURES: f64 = 4000.0;
 /// Following a condition through the branches costs a pass over the graph.
-const MOST_TRACED: usize = 64;
+const MAX_TRACED: usize = 64;
 
 #[derive(Default)]
 pub struct Audit {
@@ -109,7 +109,7 @@ impl Evaluator {
         for (((tag, condition), event), mut happens) in
             conditions.into_iter().zip(events).zip(happenings)
         {
-            if happens.contains(&true) && breaches.len() < MOST_TRACED {
+            if happens.contains(&true) && breaches.len() < MAX_TRACED {
                 let where_used = self.where_used(failure, tag, event);
                 happens = failures.happenings(&self.graph, &[where_used]).remove(0);
             }
@@ -223,7 +223,7 @@ impl Evaluator {
             .as_ref()
             .map_or(0, |estimate| estimate.total.undefined);
         let shift = beta_if_safe - total.beta;
-        let is_refused = shift > MOST_BETA_SHIFT;
+        let is_refused = shift > MAX_BETA_SHIFT;
         if is_refused || (!is_listed && probability >= NOTABLE_SHARE * total.pf) {
             let counted = if total.accuracy == Accuracy::Exact {
                 String::new()

@@ -4,16 +4,16 @@ use std::cmp::Ordering;
 
 use super::cases::Cases;
 use crate::diagnostic::Span;
-use crate::eval::doubt::Doubt;
+use crate::engine::graph::Term;
+use crate::eval::doubt::EstimateError;
 use crate::eval::evaluator::Evaluator;
 use crate::eval::value::Shape;
 use crate::eval::variables::Variables;
-use crate::graph::Term;
 use crate::results::{Accuracy, Probability};
 
 /// What such chances add to the doubt of pf.
 #[derive(Default)]
-pub struct Borrowed {
+pub struct InputError {
     pub names: Vec<String>,
     /// A standard error. Those of the chances add up, since they may come from the same samples.
     error: f64,
@@ -21,7 +21,7 @@ pub struct Borrowed {
     bound: Option<Ordering>,
 }
 
-impl Borrowed {
+impl InputError {
     pub fn widen(&self, own: Probability) -> Probability {
         let [low, high] = own.pf_interval.unwrap_or([own.pf; 2]);
         let reach = |end: f64| (end - own.pf).hypot(1.96 * self.error);
@@ -50,8 +50,8 @@ impl Borrowed {
 }
 
 impl Evaluator {
-    pub fn borrowed(&mut self, events: &[Term], cases: &Cases, span: Span) -> Borrowed {
-        let mut borrowed = Borrowed::default();
+    pub fn borrowed(&mut self, events: &[Term], cases: &Cases, span: Span) -> InputError {
+        let mut borrowed = InputError::default();
         let standards = Variables::standards(&self.graph, &self.graph.reachable(events));
         let doubtful = |&standard: &u32| {
             let distribution = &self.variables.get(standard).forms.first()?.distribution;
@@ -62,9 +62,9 @@ impl Evaluator {
             return borrowed;
         }
         let (own, slopes) = (cases.total(), cases.slopes());
-        let mut ways = Vec::from_iter(Doubt::of(&own, false).bound.map(Some));
+        let mut ways = Vec::from_iter(EstimateError::of(&own, false).bound.map(Some));
         for (standard, distribution) in doubtful {
-            let Doubt { bound, error } = distribution.doubt;
+            let EstimateError { bound, error } = distribution.doubt;
             // The change of pf for a relative change of the chance. If that is not known, it is taken as pf.
             let slope = match (&distribution.shape, slopes.get(&standard)) {
                 (Shape::Chance(Term::Constant(chance)), Some(slope)) => Some(chance * slope),

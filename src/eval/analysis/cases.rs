@@ -6,15 +6,22 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::borrowed::Borrowed;
+use super::borrowed::InputError;
 use super::diagram::{Diagram, Vertex};
 use super::limit_state::Margin;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::graph::Term;
+use crate::engine::methods;
+use crate::engine::methods::Basis;
+use crate::engine::methods::Control;
+use crate::engine::methods::Estimate;
+use crate::engine::methods::Failure;
+use crate::engine::methods::Method;
+use crate::engine::methods::Progress;
+use crate::engine::methods::Stratum;
+use crate::engine::methods::StratumEstimate;
+use crate::engine::numeric::beta_of;
 use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::graph::Term;
-use crate::reliability::{
-    self, Basis, Control, Estimate, Failure, Method, Progress, Stratum, StratumEstimate, beta_of,
-};
 use crate::results::{Accuracy, Probability};
 
 /// One leaf of one event's diagram.
@@ -38,7 +45,7 @@ pub struct Cases {
     pub all: Vec<Case>,
     /// `None` if everything was exact. Its strata have moved into the cases.
     pub estimate: Option<Estimate>,
-    pub borrowed: Borrowed,
+    pub borrowed: InputError,
 }
 
 impl Case {
@@ -160,7 +167,7 @@ impl Cases {
             })
         };
         let given_error = pf * given.cov.unwrap_or(0.0);
-        let combined = |own: f64, error: &dyn Fn(&reliability::Probability) -> f64| {
+        let combined = |own: f64, error: &dyn Fn(&methods::Probability) -> f64| {
             sampled()
                 .map(|(weight, part)| weight * error(part))
                 .fold(own, f64::hypot)
@@ -258,7 +265,7 @@ impl Evaluator {
                 diagrams,
                 all,
                 estimate: None,
-                borrowed: Borrowed::default(),
+                borrowed: InputError::default(),
             });
         }
         let known = certain.iter().fold(0.0, |sum, case| sum + case.pf());
@@ -272,7 +279,7 @@ impl Evaluator {
         };
         let states = margins
             .iter()
-            .map(|margin| margin as &dyn reliability::LimitState);
+            .map(|margin| margin as &dyn methods::LimitState);
         let strata: Vec<Stratum> = open.iter().zip(states).map(stratum).collect();
         let mut estimate = self.run_method(&strata, known, method, span)?;
         for ((case, margin), estimate) in
@@ -287,7 +294,7 @@ impl Evaluator {
             diagrams,
             all,
             estimate: Some(estimate),
-            borrowed: Borrowed::default(),
+            borrowed: InputError::default(),
         })
     }
 
@@ -312,7 +319,7 @@ impl Evaluator {
             cancel: host.interrupted(),
             progress: &progress,
         };
-        let outcome = reliability::estimate(strata, known, method, &control);
+        let outcome = methods::estimate(strata, known, method, &control);
         host.end_progress();
         let sample_instead = "leave `method` out: the default needs no design point";
         let diagnostic = match outcome {

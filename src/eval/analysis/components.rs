@@ -5,19 +5,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cases::{Cases, exact};
 use super::failures::Failures;
 use crate::diagnostic::Span;
+use crate::engine::graph::{Binary, Graph, NodeId, Operation, Term, Unary};
+use crate::engine::methods::Method;
 use crate::eval::conditions::layers;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::Shape;
-use crate::graph::{Binary, Graph, NodeId, Operation, Term, Unary};
-use crate::reliability::Method;
 use crate::results::{Component, Probability};
 
 /// Each component that is not a plain chance needs an analysis of its own.
-const MOST_SAMPLED: usize = 32;
+const MAX_SAMPLED: usize = 32;
 const COMPONENT_METHOD: Method = Method::Brief { target_cov: 0.05 };
 const FAILURES: f64 = 8000.0;
 /// With fewer of those than this, a component is measured on `GIVEN` samples of its own.
-const FEWEST_COUNTED: f64 = 400.0;
+const MIN_COUNTED: f64 = 400.0;
 const GIVEN: f64 = 1000.0;
 
 /// What the script calls its events, keyed by their [`core`].
@@ -124,10 +124,10 @@ impl Evaluator {
                 measured.push((Term::Node(id), name, avoided, shares));
             }
             measured.sort_by(|first, second| second.3[1].total_cmp(&first.3[1]));
-            for (event, name, avoided, mut shares) in measured.into_iter().take(MOST_SAMPLED) {
+            for (event, name, avoided, mut shares) in measured.into_iter().take(MAX_SAMPLED) {
                 let own = self.estimate_event(event, COMPONENT_METHOD, span)?;
                 let probability = own.total();
-                if shares[1] * FAILURES < FEWEST_COUNTED && self.correlations.is_empty() {
+                if shares[1] * FAILURES < MIN_COUNTED && self.correlations.is_empty() {
                     let [fails, decides] = self.given_component(&own, failure, avoided);
                     if decides * GIVEN > shares[1] * FAILURES {
                         shares =

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, Vertex};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::graph::Term;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::Shape;
-use crate::graph::Term;
 use crate::results::{CutSet, CutSets};
 
-const MOST_STEPS: usize = 5_000_000;
-const MOST_LISTED: f64 = 1e6;
+const MAX_STEPS: usize = 5_000_000;
+const MAX_LISTED: f64 = 1e6;
 
 /// A level of the diagram, and one of its cases.
 type Literal = (usize, usize);
@@ -74,7 +74,7 @@ impl Families {
         if let Some(&known) = self.reduced.get(&(family, smaller)) {
             return Some(known);
         }
-        (self.reduced.len() < MOST_STEPS).then_some(())?;
+        (self.reduced.len() < MAX_STEPS).then_some(())?;
         let result = match self
             .split(family)
             .filter(|own| own.literal >= other.literal)
@@ -128,7 +128,7 @@ impl Evaluator {
         self.analyse(&[event], span, |this| {
             let diagram = Diagram::of(&mut this.graph, &this.variables, event);
             match this.cut_sets(&diagram, usize::MAX) {
-                Some(sets) if sets.count <= MOST_LISTED => Ok(sets.likeliest),
+                Some(sets) if sets.count <= MAX_LISTED => Ok(sets.likeliest),
                 Some(sets) => {
                     let problem = format!("there are {} minimal cut sets, and at most a million are listed", sets.count);
                     this.fail(Diagnostic::error("limit-exceeded", span, problem))
@@ -185,7 +185,7 @@ impl Evaluator {
         let count = families.count(root);
         let mut sets: Vec<(f64, Vec<Literal>)> = Vec::new();
         let probability = |&(level, case): &Literal| diagram.levels[level].cases[case].probability;
-        if count <= MOST_LISTED {
+        if count <= MAX_LISTED {
             families.list(root, &mut Vec::new(), &mut |set| {
                 sets.push((set.iter().map(probability).product(), set.to_vec()))
             });

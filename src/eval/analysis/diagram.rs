@@ -6,15 +6,15 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::engine::graph::{Binary, Graph, NodeId, Operation, Term};
+use crate::engine::numeric::Stream;
 use crate::eval::variables::{Case, Form, Variables};
-use crate::graph::{Binary, Graph, NodeId, Operation, Term};
-use crate::reliability::Stream;
 
 /// The steps of each attempt. The last is about a second of work.
 const BUDGETS: [usize; 3] = [30_000, 300_000, 3_000_000];
-const MOST_NEW_NODES: usize = 300_000;
+const MAX_NEW_NODES: usize = 300_000;
 /// Each leaf that is still uncertain needs an analysis of its own.
-const MOST_UNCERTAIN_LEAVES: usize = 128;
+const MAX_UNCERTAIN_LEAVES: usize = 128;
 
 pub type Place = usize;
 type Places = SmallVec<[Place; 2]>;
@@ -65,7 +65,7 @@ impl Diagram {
         };
         let is_manageable = |diagram: &Diagram| {
             let is_uncertain = |vertex: &&Vertex| matches!(vertex, Vertex::Leaf(Term::Node(_)));
-            diagram.vertices.iter().filter(is_uncertain).count() <= MOST_UNCERTAIN_LEAVES
+            diagram.vertices.iter().filter(is_uncertain).count() <= MAX_UNCERTAIN_LEAVES
         };
         // An empirical variable is enumerated only for an exact result. Otherwise it is cheaper to
         // sample, and has an alpha.
@@ -94,7 +94,7 @@ impl Diagram {
         let mut combinations = 1_usize;
         rarest.retain(|level| {
             combinations = combinations.saturating_mul(level.cases.len());
-            combinations <= MOST_UNCERTAIN_LEAVES
+            combinations <= MAX_UNCERTAIN_LEAVES
         });
         Self::build(graph, term, rarest).unwrap_or(Diagram {
             levels: Vec::new(),
@@ -106,7 +106,7 @@ impl Diagram {
     /// top, a long series is built in one pass; with the first on top, a deep tree whose branches
     /// share events is hundreds of times smaller. So both get their turn.
     fn build(graph: &mut Graph, term: Term, mut levels: Vec<Level>) -> Option<Diagram> {
-        let most_nodes = graph.len() + MOST_NEW_NODES;
+        let most_nodes = graph.len() + MAX_NEW_NODES;
         for steps in BUDGETS.into_iter().flat_map(|steps| [steps; 2]) {
             if let Some(vertices) = Self::attempt(graph, term, &levels, [steps, most_nodes]) {
                 return Some(Diagram { levels, vertices });

@@ -2,9 +2,11 @@
 
 use super::cases::Cases;
 use super::influence::Point;
+use crate::engine::graph::{Graph, Tape, Term};
+use crate::engine::methods::FailurePoint;
+use crate::engine::numeric::Stream;
+use crate::engine::numeric::beta_of;
 use crate::eval::variables::mix;
-use crate::graph::{Graph, Tape, Term};
-use crate::reliability::{FailurePoint, Stream, beta_of};
 
 pub struct Failure {
     pub point: Point,

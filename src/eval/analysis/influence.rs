@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::cases::{Case, Cases};
+use crate::engine::graph::{Tape, Term};
+use crate::engine::methods::Region;
 use crate::eval::evaluator::Evaluator;
-use crate::graph::{Tape, Term};
-use crate::reliability::Region;
 use crate::results::{Influence, Quantity};
 
 /// Regions that point in opposite directions cancel. Below this length, their sum says little.
-const LEAST_AGREEMENT: f64 = 0.6;
+const MIN_AGREEMENT: f64 = 0.6;
 /// A region is worth a remark if it holds this share of the failures.
 const NOTABLE_SHARE: f64 = 0.1;
 
@@ -64,7 +64,7 @@ impl Evaluator {
             .filter(|_| total > 0.0)?;
 
         let mut alphas = combined_alphas(&ways);
-        let is_averaged = length(&alphas) >= LEAST_AGREEMENT;
+        let is_averaged = length(&alphas) >= MIN_AGREEMENT;
         if !is_averaged {
             alphas = main
                 .standards

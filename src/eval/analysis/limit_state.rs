@@ -2,13 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::engine::graph::{Binary, Graph, NodeId, Operation, Tape, Term, Unary};
+use crate::engine::methods;
+use crate::engine::methods::LimitState;
+use crate::engine::methods::StratumEstimate;
+use crate::engine::numeric::map_normal_batches;
+use crate::engine::random::correlation::Mixing;
 use crate::eval::correlations::Correlations;
-use crate::graph::{Binary, Graph, NodeId, Operation, Tape, Term, Unary};
-use crate::reliability::correlation::Mixing;
-use crate::reliability::{self, LimitState, StratumEstimate, map_normal_batches};
 
 /// Of an `else if` chain.
-const MOST_ARMS: usize = 16;
+const MAX_ARMS: usize = 16;
 const PILOT_SAMPLES: usize = 96;
 /// The scales only steer the search, so they need not follow the script's seed.
 const PILOT_SEED: u64 = 0;
@@ -55,7 +58,7 @@ impl LimitState for Margin {
         self.tape.cost() + self.mixing.cost()
     }
 
-    fn evaluator(&self) -> reliability::Evaluator<'_> {
+    fn evaluator(&self) -> methods::Evaluator<'_> {
         let mut runner = self.tape.runner();
         let mut scratch = Vec::new();
         Box::new(move |points, count, margins| {
@@ -106,7 +109,7 @@ fn without_plateaus(graph: &mut Graph, event: Term) -> Term {
                 sides[1 - limit] = value;
                 graph.rebuild(id, &sides)
             };
-            lifted.insert(id, lift(graph, [second, first][limit], &compare, MOST_ARMS));
+            lifted.insert(id, lift(graph, [second, first][limit], &compare, MAX_ARMS));
         }
     }
     lifted.retain(|id, term| *term != Term::Node(*id));

@@ -15,7 +15,7 @@ mod rare;
 mod statistics;
 mod weighted;
 
-pub use audit::MOST_BETA_SHIFT;
+pub use audit::MAX_BETA_SHIFT;
 pub use components::EventNames;
 pub use influence::DesignPoint;
 pub use over_time::{History, Question};
@@ -25,8 +25,11 @@ use std::rc::Rc;
 
 use super::evaluator::{Evaluator, Fallible, enumerate};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::graph::Term;
-use crate::reliability::{DEFAULT_TARGET_COV, Method, Warning, beta_of};
+use crate::engine::graph::Term;
+use crate::engine::methods::DEFAULT_TARGET_COV;
+use crate::engine::methods::Method;
+use crate::engine::methods::Warning;
+use crate::engine::numeric::beta_of;
 use crate::results::{Accuracy, Component, Probability, Provenance, Reliability, Shown};
 use crate::syntax::StatementKind;
 use crate::units::format_number;

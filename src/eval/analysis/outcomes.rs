@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::cases::Cases;
 use crate::diagnostic::Span;
+use crate::engine::graph::{Binary, Function, Operation, Term, Unary};
+use crate::engine::methods::Method;
 use crate::eval::conditions::Mark;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::event_tree::{EventTree, Leaf};
-use crate::graph::{Binary, Function, Operation, Term, Unary};
-use crate::reliability::Method;
 use crate::results::{Accuracy, OutcomeResult, TreeResult};
 
 /// An outcome is mostly cheap to sample, and its error adds to that of the conditional beta.

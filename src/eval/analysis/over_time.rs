@@ -5,22 +5,24 @@
 //! own, and so on: each stage covers one factor of ten in pf.
 
 use super::Analysed;
-use super::audit::MOST_BETA_SHIFT;
+use super::audit::MAX_BETA_SHIFT;
 use super::cases::{Cases, exact};
 use super::failures::Failures;
 use super::statistics::FRACTILES;
 use super::weighted::{Weighted, effective_size};
 use crate::diagnostic::Span;
+use crate::engine::graph::{Tape, Term};
+use crate::engine::methods::DEFAULT_TARGET_COV;
+use crate::engine::methods::Method;
+use crate::engine::numeric::beta_of;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::show::round_times;
-use crate::graph::{Tape, Term};
-use crate::reliability::{DEFAULT_TARGET_COV, Method, beta_of};
 use crate::results::{Accuracy, OverTime, Probability};
 
 const EARLIEST_SHARE: f64 = 0.1;
 /// A failure at a jump is found a hair later, and must still count at the time of the jump.
 const TIME_TOLERANCE: f64 = 1e-8;
-const MOST_STAGES: usize = 12;
+const MAX_STAGES: usize = 12;
 /// The failure times of a stage: as many as this many nanoseconds allow, within these limits.
 const TIMING_WORK: f64 = 3e8;
 const FAILURES: [f64; 2] = [500.0, 10_000.0];
@@ -191,7 +193,7 @@ impl Evaluator {
         while let Some(end) = stages
             .last()
             .and_then(next_end)
-            .filter(|_| stages.len() < MOST_STAGES)
+            .filter(|_| stages.len() < MAX_STAGES)
         {
             let failure = fails_within(self, end)?;
             let cases = self.analyse(&[failure], span, |this| {
@@ -205,7 +207,7 @@ impl Evaluator {
         let steps: Vec<(f64, Probability)> = times.map(|time| (time, history.at(time))).collect();
         if let Some((time, _)) = steps
             .iter()
-            .rfind(|(time, _)| history.undefined_shift(*time) > MOST_BETA_SHIFT)
+            .rfind(|(time, _)| history.undefined_shift(*time) > MAX_BETA_SHIFT)
         {
             result.notes.push(format!("Up to {:.0} min, many of the failures are undefined samples, so beta is understated there.", time / 60.0));
         }

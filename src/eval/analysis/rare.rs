@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::weighted::{ELSEWHERE, Effort, RARE_METHOD, Weighted};
 use crate::diagnostic::Span;
+use crate::engine::graph::{Binary, Term, Unary};
 use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::graph::{Binary, Term, Unary};
 
 /// An arm that is taken less often than this is sampled apart.
 const RARE: f64 = 0.005;
 /// Each costs a pilot sample, and if it is rare two analyses.
-const MOST_CONDITIONS: usize = 32;
+const MAX_CONDITIONS: usize = 32;
 const PILOT: Effort = Effort {
     work: 1e7,
     fewest_samples: 600.0,
@@ -27,7 +27,7 @@ impl Evaluator {
         nodes
             .filter(is_own)
             .filter(|node| self.is_continuous(*node))
-            .take(MOST_CONDITIONS)
+            .take(MAX_CONDITIONS)
             .collect()
     }
 

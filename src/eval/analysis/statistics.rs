@@ -7,12 +7,12 @@ use super::failures::Failures;
 use super::outcomes::OUTCOME_METHOD;
 use super::weighted::{Effort, Weighted, moments};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::graph::{Binary, Function, Term};
+use crate::engine::methods::Method;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::event_tree::Leaf;
 use crate::eval::value::Number;
 use crate::eval::variables::{COPY, Variables};
-use crate::graph::{Binary, Function, Term};
-use crate::reliability::Method;
 use crate::results::{Accuracy, OutcomeShare, Probability, Provenance, Quantity, Summary};
 
 pub const FRACTILES: [f64; 3] = [0.05, 0.5, 0.95];
@@ -32,7 +32,7 @@ const HEAVY_TAIL: f64 = 0.1;
 /// A factor on the variance that sampling error does not explain.
 const MISSED: f64 = 4.0;
 const KEPT_SAMPLES: usize = 10_000;
-const MOST_SHARES: usize = 200;
+const MAX_SHARES: usize = 200;
 const OUTCOME_SAMPLES: f64 = 10_000.0;
 
 /// Its first argument. An event that is passed through it depends on the other arguments too.
@@ -282,7 +282,7 @@ impl Evaluator {
         span: Span,
     ) -> Fallible<Vec<(Vec<u32>, f64)>> {
         let sets = self.correlations.independent_sets(&self.standards_in(term));
-        if sets.len() > MOST_SHARES {
+        if sets.len() > MAX_SHARES {
             return Ok(Vec::new());
         }
         let count = sets.len() as f64;

@@ -5,20 +5,22 @@ use std::sync::atomic::Ordering;
 
 use super::diagram::Diagram;
 use crate::diagnostic::Span;
+use crate::engine::graph::{Binary, Tape, Term};
+use crate::engine::methods::Method;
+use crate::engine::numeric::map_normal_batches;
+use crate::engine::numeric::normal_density;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::variables::mix;
-use crate::graph::{Binary, Tape, Term};
-use crate::reliability::{Method, map_normal_batches, normal_density};
 
 /// One variable is integrated on a grid that reaches this far into both tails.
 const GRID_REACH: f64 = 8.5;
-const FEWEST_DEPARTURES: usize = 1000;
+const MIN_DEPARTURES: usize = 1000;
 pub const RARE_METHOD: Method = Method::Brief { target_cov: 0.03 };
-const MOST_GRID_POINTS: usize = 200_000;
+const MAX_GRID_POINTS: usize = 200_000;
 /// Stands for "not in this outcome" among the leaves of a diagram.
 pub const ELSEWHERE: Term = Term::Constant(f64::MIN);
 /// A fractile with fewer samples beyond it than this is not known.
-const FEWEST_IN_TAIL: f64 = 10.0;
+const MIN_IN_TAIL: f64 = 10.0;
 /// The share of a grid, at each end, in which a variance that exists has all but died out.
 const GRID_EDGE: usize = 20;
 
@@ -107,7 +109,7 @@ impl Evaluator {
         let is_usual = |usual: &f64| {
             usual.is_finite()
                 && *usual != f64::MIN
-                && departures(*usual) < FEWEST_DEPARTURES.min(sample.values.len() / 10)
+                && departures(*usual) < MIN_DEPARTURES.min(sample.values.len() / 10)
         };
         let usual = sample
             .values
@@ -156,7 +158,7 @@ impl Evaluator {
                     .collect(),
             );
         }
-        let count = count.min(MOST_GRID_POINTS);
+        let count = count.min(MAX_GRID_POINTS);
         let step = 2.0 * GRID_REACH / count as f64;
         let grid: Vec<f64> = (0..count)
             .map(|index| (index as f64 + 0.5) * step - GRID_REACH)
@@ -252,7 +254,7 @@ impl Weighted {
         let error_squared = sd.powi(2) / size;
         Weighted {
             samples: values.len() as u64,
-            unresolved: FEWEST_IN_TAIL / size,
+            unresolved: MIN_IN_TAIL / size,
             largest_square: squares(&values, mean).into_iter().fold(0.0, f64::max),
             values,
             error_squared: error_squared.max(0.0),

@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::{Term, Unary};
+use crate::engine::methods::DEFAULT_TARGET_COV;
+use crate::engine::methods::Method;
 use crate::eval::analysis::{Analysed, DesignPoint};
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::records::Record;
 use crate::eval::value::{Number, Value};
-use crate::graph::{Term, Unary};
-use crate::reliability::{DEFAULT_TARGET_COV, Method};
 use crate::results::Accuracy;
 use crate::units::Unit;
 

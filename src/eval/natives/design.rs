@@ -13,7 +13,7 @@ use crate::eval::variables::mix;
 use crate::results::Accuracy;
 use crate::units::Unit;
 
-const MOST_TRIALS: usize = 200;
+const MAX_TRIALS: usize = 200;
 /// The share of the first bracket at which the search stops, for exact and for sampled results.
 const EXACT_WIDTH: f64 = 1e-13;
 const NOISY_WIDTH: f64 = 3e-4;
@@ -91,7 +91,7 @@ impl Search<'_> {
         let first_width = (ends[1].input - ends[0].input).abs();
         let mut weights = [1.0; 2];
         let (mut last_moved, mut earlier_width) = (None, f64::INFINITY);
-        for count in 0..MOST_TRIALS {
+        for count in 0..MAX_TRIALS {
             let width = (ends[1].input - ends[0].input).abs();
             let size = first_width.min(10.0 * ends[0].input.abs().max(ends[1].input.abs()));
             let tolerance = size

@@ -6,12 +6,13 @@ use super::moments::from_moments;
 use super::numbers::{refuse_empty, shared_unit};
 use super::{Call, Native};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::graph::{Binary, Term, Unary};
+use crate::engine::random::Distribution;
+use crate::engine::random::Family;
 use crate::eval::arithmetic::Placed;
 use crate::eval::conditions::Condition;
 use crate::eval::evaluator::{Evaluator, Fallible, enumerate};
 use crate::eval::value::{self, Number, Shape, Value};
-use crate::graph::{Binary, Term, Unary};
-use crate::reliability::{Distribution, Family};
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::distributions::distribution;
 use super::{Call, Native, declared};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::{Binary, Term};
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::{Number, Shape, Value};
-use crate::graph::{Binary, Term};
 use crate::units::format_number;
 
 /// How far from 1 the options of a choice may add up to: rounding in the arithmetic, no more.

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use super::{Call, Native};
 use crate::data::{self, Column, Fault, Mark, Table};
 use crate::diagnostic::{Diagnostic, FileId, Span};
+use crate::engine::graph::Formula;
 use crate::eval::evaluator::{Evaluator, Fallible, enumerate};
 use crate::eval::records::Record;
 use crate::eval::value::{Curve, Number, Value};
-use crate::graph::Formula;
 use crate::units::{Dimension, Unit};
 
 /// No gas or member is this cold, so lower kelvins are differences.

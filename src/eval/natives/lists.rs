@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::numbers::{refuse_empty, shared_unit};
 use super::{Call, Native, declared};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::{Binary, Term};
 use crate::eval::arithmetic::Placed;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::records::Record;
 use crate::eval::value::{Number, Value};
-use crate::graph::{Binary, Term};
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {

@@ -13,6 +13,7 @@ mod lists;
 mod moments;
 mod numbers;
 mod over_time;
+mod processes;
 mod statistics;
 mod systems;
 mod texts;
@@ -26,7 +27,7 @@ use super::function::{Argument, Signature};
 use super::records::Record;
 use super::value::{Curve, Distribution, Number, Value};
 use crate::diagnostic::Span;
-use crate::graph::Term;
+use crate::engine::graph::Term;
 
 pub type Native = fn(&mut Evaluator, &Call) -> Fallible;
 
@@ -37,6 +38,7 @@ pub fn find(name: &str) -> Option<Native> {
         events::find,
         distributions::find,
         curves::find,
+        processes::find,
         analyses::find,
         systems::find,
         over_time::find,

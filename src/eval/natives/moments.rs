@@ -3,10 +3,11 @@
 use super::Call;
 use super::distributions::{Draft, refuse_temperature, unit_with_spread};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::{Binary, Graph, Term, Unary};
+use crate::engine::random::Distribution;
+use crate::engine::random::Family;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::Number;
-use crate::graph::{Binary, Graph, Term, Unary};
-use crate::reliability::{Distribution, Family};
 
 /// A coefficient of variation this large is more likely a percentage without its sign.
 const LARGE_COV: f64 = 5.0;

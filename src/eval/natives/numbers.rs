@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::{Call, Native, declared};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::{Binary, Symbol, Term, Unary};
 use crate::eval::arithmetic::Placed;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::{Number, Value, describe_kind};
-use crate::graph::{Binary, Symbol, Term, Unary};
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {

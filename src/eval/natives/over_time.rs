@@ -3,12 +3,12 @@
 use super::analyses::{analysis, figure, method};
 use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
-use crate::eval::analysis::{Analysed, History, MOST_BETA_SHIFT, Question};
+use crate::engine::random::Distribution;
+use crate::eval::analysis::{Analysed, History, MAX_BETA_SHIFT, Question};
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::function::Argument;
 use crate::eval::quantities::format_quantity;
 use crate::eval::value::{self, Number, Shape, Value};
-use crate::reliability::Distribution;
 use crate::results::Provenance;
 
 /// The values that stand for the distribution of the failure time.
@@ -108,7 +108,7 @@ fn read(this: &mut Evaluator, call: &Call, is_beta: bool) -> Fallible {
         return this
             .fail(Diagnostic::error("impossible-value", span, problem).hint("raise its `until`"));
     }
-    if history.undefined_shift(time) > MOST_BETA_SHIFT {
+    if history.undefined_shift(time) > MAX_BETA_SHIFT {
         let problem = "at this time, beta rests on samples for which the model is undefined";
         let hint = "keep the variables where the model holds, with `truncated`";
         return this.fail(Diagnostic::error("undefined-samples", span, problem).hint(hint));

@@ -3,7 +3,7 @@
 use super::analyses::{analysis, figure, variable};
 use super::{Call, Native};
 use crate::eval::analysis::{Analysed, Statistics};
-use crate::eval::doubt::Doubt;
+use crate::eval::doubt::EstimateError;
 use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::{Number, Value};
 use crate::results::{Accuracy, Provenance};
@@ -41,7 +41,7 @@ pub fn find(name: &str) -> Option<Native> {
                     },
                 }));
             Ok(Number {
-                doubt: Doubt { bound, error: 0.0 },
+                doubt: EstimateError { bound, error: 0.0 },
                 ..like.like(value)
             }
             .into())

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
+use crate::engine::graph::Term;
 use crate::eval::analysis::Analysed;
 use crate::eval::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::records::Record;
 use crate::eval::value::{Number, Value};
-use crate::graph::Term;
 use crate::results::{Component, CutSet};
 
 pub fn find(name: &str) -> Option<Native> {

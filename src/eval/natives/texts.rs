@@ -8,7 +8,7 @@ use crate::eval::evaluator::{Evaluator, Fallible};
 use crate::eval::value::{Number, Value};
 
 /// More options than this are not listed in an error.
-const MOST_LISTED: usize = 16;
+const MAX_LISTED: usize = 16;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
@@ -46,7 +46,7 @@ fn option(this: &mut Evaluator, call: &Call) -> Fallible {
     if let Some(meant) = nearest(&name, known()) {
         diagnostic = diagnostic.hint(format!("did you mean \"{meant}\"?"));
     }
-    if known().count() <= MOST_LISTED {
+    if known().count() <= MAX_LISTED {
         diagnostic = diagnostic.hint(format!(
             "they are \"{}\"",
             known().collect::<Vec<_>>().join("\", \"")

@@ -9,15 +9,15 @@ use super::layout::{WIDTH, counted, paragraph, shorten};
 use super::style::{BAD, CAUTION, FAINT, REMARK, STRONG, clean, paint};
 use crate::diagnostic::{Diagnostic, Label, Severity, Sources, Span};
 
-const MOST_DIAGNOSTICS: usize = 50;
-const MOST_LABELS: usize = 12;
-const MOST_CALLS: usize = 8;
+const MAX_DIAGNOSTICS: usize = 50;
+const MAX_LABELS: usize = 12;
+const MAX_CALLS: usize = 8;
 /// A message may quote the script, and a name there can be megabytes long.
 const LONGEST_MESSAGE: usize = 8 * WIDTH;
 
 /// Each diagnostic followed by a blank line. Of very many, the first and a count of the others.
 pub fn render(diagnostics: &[Diagnostic], sources: &Sources) -> String {
-    let kept = most_important(diagnostics, MOST_DIAGNOSTICS);
+    let kept = most_important(diagnostics, MAX_DIAGNOSTICS);
     let mut text: String = kept
         .iter()
         .map(|kept| lines(kept, sources).join("\n") + "\n\n")
@@ -41,7 +41,7 @@ pub fn in_one_line(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let details: String = diagnostic
         .labels
         .iter()
-        .take(MOST_LABELS)
+        .take(MAX_LABELS)
         .map(detail)
         .collect();
     let (file, line) = (
@@ -177,7 +177,7 @@ fn excerpts<'a>(diagnostic: &Diagnostic, sources: &'a Sources) -> Vec<Excerpt<'a
         own
     };
     let mut excerpts: Vec<Excerpt> = Vec::new();
-    for label in own.into_iter().chain(others).take(MOST_LABELS) {
+    for label in own.into_iter().chain(others).take(MAX_LABELS) {
         let text = brief(&label.text);
         match excerpts
             .iter_mut()
@@ -206,11 +206,11 @@ fn trace(calls: &[Label], sources: &Sources) -> Vec<String> {
             brief(&run[0].text)
         )
     };
-    if runs.len() <= MOST_CALLS {
+    if runs.len() <= MAX_CALLS {
         return runs.iter().map(line).collect();
     }
-    let (inner, rest) = runs.split_at(MOST_CALLS / 2);
-    let (middle, outer) = rest.split_at(rest.len() - MOST_CALLS / 2);
+    let (inner, rest) = runs.split_at(MAX_CALLS / 2);
+    let (middle, outer) = rest.split_at(rest.len() - MAX_CALLS / 2);
     let left_out = format!(
         "… {}",
         counted(middle.iter().map(|run| run.len() as u64).sum(), "more call")

@@ -12,8 +12,8 @@ use super::style::{BAD, GOOD, STRONG, clean, paint};
 
 const ABSENT: &str = "(absent)";
 /// For the parts of one definition or result.
-const MOST_ROWS: usize = 30;
-const MOST_NAME_WIDTH: usize = 50;
+const MAX_ROWS: usize = 30;
+const MAX_NAME_WIDTH: usize = 50;
 
 pub struct Difference {
     pub text: String,
@@ -61,13 +61,13 @@ fn listed_by(list: &Value, key: &str) -> Map<String, Value> {
 }
 
 fn row(name: &str, cells: impl IntoIterator<Item = String>) -> Vec<String> {
-    let name = shorten(&clean(name), MOST_NAME_WIDTH);
+    let name = shorten(&clean(name), MAX_NAME_WIDTH);
     std::iter::once(name).chain(cells).collect()
 }
 
 fn at_most(mut rows: Rows) -> Rows {
-    let omitted = rows.len().saturating_sub(MOST_ROWS);
-    rows.truncate(MOST_ROWS);
+    let omitted = rows.len().saturating_sub(MAX_ROWS);
+    rows.truncate(MAX_ROWS);
     rows.extend((omitted > 0).then(|| vec![format!("  and {omitted} more")]));
     rows
 }

@@ -11,7 +11,7 @@ use crate::output::style::clean;
 
 /// The words that an excerpt keeps on each side of a change.
 const CONTEXT: usize = 3;
-const MOST_WIDTH: usize = 60;
+const MAX_WIDTH: usize = 60;
 /// After this, what is left counts as one change.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -97,7 +97,7 @@ pub fn edits(texts: Both<&str>) -> Vec<Edit> {
 
 /// A text that is too long says so, since its end may hold a change.
 pub fn brief(text: &str) -> String {
-    let (text, short) = (clean(text), shorten(&clean(text), MOST_WIDTH));
+    let (text, short) = (clean(text), shorten(&clean(text), MAX_WIDTH));
     if short == text {
         text
     } else {

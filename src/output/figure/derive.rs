@@ -6,7 +6,7 @@ use crate::results::{
     Shown, Stroke, Summary, Table,
 };
 
-const MOST_BARS: usize = 12;
+const MAX_BARS: usize = 12;
 const BINS: usize = 40;
 
 pub fn of_item(item: &Item) -> Vec<Figure> {
@@ -31,7 +31,7 @@ pub fn of_value(name: &str, value: &Shown) -> Vec<Figure> {
             let shares = summary
                 .variance_shares
                 .iter()
-                .take(MOST_BARS)
+                .take(MAX_BARS)
                 .cloned()
                 .collect();
             let bars = (summary.variance_shares.len() > 1).then(|| {
@@ -79,7 +79,7 @@ fn reliability(result: &Reliability) -> Vec<(String, Drawing)> {
     let alphas: Vec<_> = result
         .variables
         .iter()
-        .take(MOST_BARS)
+        .take(MAX_BARS)
         .map(|variable| (variable.name.clone(), variable.alpha))
         .collect();
     drawings.extend(

@@ -9,7 +9,7 @@ use super::figures::{self, FULL_DIGITS};
 use super::layout::Align::Left;
 use super::layout::Grid;
 use crate::diagnostic::{Sources, Span};
-use crate::results::{Dossier, Report};
+use crate::results::{Report, ReportContext};
 use page::Page;
 use prose::Prose;
 
@@ -23,7 +23,12 @@ pub struct Record<'a> {
     pub overrides: &'a [String],
 }
 
-pub fn report(report: &Report, dossier: &Dossier, record: &Record, sources: &Sources) -> String {
+pub fn report(
+    report: &Report,
+    dossier: &ReportContext,
+    record: &Record,
+    sources: &Sources,
+) -> String {
     let mut prose = Prose::of(dossier, sources);
     let opening = std::mem::take(&mut prose.opening);
     let (title, introduction) = match opening.split_once("\n\n").unwrap_or((&opening, "")) {
@@ -86,7 +91,7 @@ pub fn report(report: &Report, dossier: &Dossier, record: &Record, sources: &Sou
 fn inputs(
     page: &mut Page,
     report: &Report,
-    dossier: &Dossier,
+    dossier: &ReportContext,
     prose: &mut Prose,
     sources: &Sources,
 ) {
@@ -154,7 +159,7 @@ fn inputs(
     ));
 }
 
-fn models(page: &mut Page, dossier: &Dossier, prose: &mut Prose, sources: &Sources) {
+fn models(page: &mut Page, dossier: &ReportContext, prose: &mut Prose, sources: &Sources) {
     if dossier.models.len() + dossier.descriptions.len() > 0 {
         page.element("h2", "", "Models");
     }

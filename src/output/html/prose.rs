@@ -1,7 +1,7 @@
 //! The `##` comments of a script, and where they belong.
 
 use crate::diagnostic::{Sources, Span};
-use crate::results::Dossier;
+use crate::results::ReportContext;
 
 fn doc_line(line: &str) -> Option<&str> {
     line.trim_start().strip_prefix("##").map(str::trim)
@@ -25,7 +25,7 @@ pub struct Prose {
 }
 
 impl Prose {
-    pub fn of(dossier: &Dossier, sources: &Sources) -> Prose {
+    pub fn of(dossier: &ReportContext, sources: &Sources) -> Prose {
         let text = &sources.get(dossier.script.file).text;
         let end = Span::new(dossier.script.file, text.len()..text.len());
         let (mut passages, mut from) = (Vec::new(), 0);

@@ -10,7 +10,7 @@ use crate::output::layout::{Grid, counted};
 use crate::output::text::{self, inline};
 use crate::results::{Content, Item, Reliability, Report, Shown};
 
-const MOST_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 20;
 
 /// What an analysis against a safety format says of itself, and whether that is a pass.
 fn conclusion(item: &Item) -> Option<(bool, String)> {
@@ -129,20 +129,20 @@ pub fn verdict(page: &mut Page, report: &Report, sources: &Sources) {
         ],
         &analyses.collect::<Vec<_>>(),
     ));
-    for warning in report.diagnostics.iter().take(MOST_WARNINGS) {
+    for warning in report.diagnostics.iter().take(MAX_WARNINGS) {
         page.element(
             "p",
             "caution",
             &format!("Warning at {}", in_one_line(warning, sources)),
         );
     }
-    if report.diagnostics.len() > MOST_WARNINGS {
+    if report.diagnostics.len() > MAX_WARNINGS {
         page.element(
             "p",
             "caution",
             &format!(
                 "There are {} more warnings.",
-                report.diagnostics.len() - MOST_WARNINGS
+                report.diagnostics.len() - MAX_WARNINGS
             ),
         );
     }

@@ -8,11 +8,11 @@ use serde_json::{Map, Value, json};
 use super::diagnostic::{most_important, severity_name};
 use super::style::is_control;
 use crate::diagnostic::{Diagnostic, Label, Sources, Span};
-use crate::results::{Check, Content, Dossier, Item, Provenance, Report};
+use crate::results::{Check, Content, Item, Provenance, Report, ReportContext};
 
 /// Raised when a key changes its meaning or goes away. New keys do not raise it.
 pub const FORMAT: u32 = 1;
-const MOST_DIAGNOSTICS: usize = 1000;
+const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Gathers the reports of one command.
 #[derive(Default)]
@@ -49,7 +49,7 @@ impl Document {
     /// `files` are the data files, each with a text that changes when it does.
     pub fn add_dossier(
         &mut self,
-        dossier: Dossier,
+        dossier: ReportContext,
         files: impl Iterator<Item = (String, String)>,
         sources: &Sources,
     ) {
@@ -97,7 +97,7 @@ impl Document {
     }
 
     pub fn add_diagnostics(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {
-        let kept = most_important(diagnostics, MOST_DIAGNOSTICS);
+        let kept = most_important(diagnostics, MAX_DIAGNOSTICS);
         self.diagnostics_omitted += diagnostics.len() - kept.len();
         self.diagnostics
             .extend(kept.into_iter().map(|kept| diagnostic(kept, sources)));

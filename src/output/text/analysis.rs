@@ -11,7 +11,7 @@ use crate::results::{
 
 /// Up to this many variables are all listed. Of more, only those that matter are.
 const FEW_VARIABLES: usize = 12;
-const MOST_VARIABLES: usize = 20;
+const MAX_VARIABLES: usize = 20;
 const NEGLIGIBLE_ALPHA: f64 = 0.05;
 pub const LONGEST_NAME: usize = 42;
 
@@ -101,7 +101,7 @@ fn variables(all: &[Influence]) -> Grid {
         all.iter()
             .take_while(matters)
             .count()
-            .clamp(1, MOST_VARIABLES)
+            .clamp(1, MAX_VARIABLES)
     };
     let (listed, others) = all.split_at(count);
     let value = |quantity: &Quantity| figures::quantity(quantity.value, &quantity.unit, 4);

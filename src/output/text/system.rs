@@ -8,7 +8,7 @@ use crate::output::style::clean;
 use crate::results::{Component, CutSets, OverTime, Summary};
 use crate::units::{Dimension, Unit, format_number};
 
-const MOST_ROWS: usize = 15;
+const MAX_ROWS: usize = 15;
 
 fn name(text: &str) -> String {
     shorten(&clean(text), LONGEST_NAME)
@@ -16,7 +16,7 @@ fn name(text: &str) -> String {
 
 fn with_remainder(mut grid: Grid, count: usize) -> Grid {
     grid.footer
-        .extend((count > MOST_ROWS).then(|| format!("and {} more", count - MOST_ROWS)));
+        .extend((count > MAX_ROWS).then(|| format!("and {} more", count - MAX_ROWS)));
     grid
 }
 
@@ -78,7 +78,7 @@ pub fn components(all: &[Component]) -> Grid {
     with_remainder(
         Grid::new(
             &columns,
-            &all.iter().take(MOST_ROWS).map(row).collect::<Vec<_>>(),
+            &all.iter().take(MAX_ROWS).map(row).collect::<Vec<_>>(),
         ),
         all.len(),
     )
@@ -111,7 +111,7 @@ pub fn variance_shares(summary: &Summary) -> Grid {
     }
     let rows = shares
         .iter()
-        .take(MOST_ROWS)
+        .take(MAX_ROWS)
         .map(|(variable, share)| vec![name(variable), percent(*share), bar(*share)]);
     let columns = [("variable", Left), ("share of variance", Right), ("", Left)];
     with_remainder(Grid::new(&columns, &rows.collect::<Vec<_>>()), shares.len())

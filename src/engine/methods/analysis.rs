@@ -1,0 +1,272 @@
+//! Runs a method over all strata, and puts the answer together.
+
+use super::allocation::{self, Goal, sample_exactly, sample_to_goal};
+use super::approximation::{Order, approximate};
+use super::explore::{EXPLORING_EFFORT, Exploration, Pilot, explore, glance};
+use super::mixture::Mixture;
+use super::problem::{MIN_KEPT_POINTS, Meter, Problem, SECOND, Side};
+use super::sampler::{Sampler, Source};
+use super::{
+    Basis, Control, Estimate, Failure, FailurePoint, Method, Stratum, StratumEstimate, Warning,
+    fit, interval, regions,
+};
+use crate::engine::numeric::stream::Stream;
+use rayon::prelude::*;
+
+/// The work after which no further stratum is searched.
+const SEARCH_WORK: f64 = 60.0 * SECOND;
+/// The check on FORM and SORM.
+const QUICK_SAMPLE: Goal = Goal {
+    cov: 0.05,
+    least_work: 0.0,
+    most_work: 2.0 * SECOND,
+};
+/// Below this cost, a moment of further sampling is worth having beyond the target.
+const CHEAP: f64 = 1e-6 * SECOND;
+/// With fewer failures than this, the sampling error is itself a rough guess.
+const FEW_FAILURES: u64 = 20;
+
+/// Estimates `known` plus the sum over the strata of probability times P(margin < 0).
+pub fn estimate(
+    strata: &[Stratum],
+    known: f64,
+    method: Method,
+    control: &Control,
+) -> Result<Estimate, Failure> {
+    if strata.is_empty() {
+        let total = interval::total(known, &[]);
+        return Ok(Estimate {
+            total,
+            strata: Vec::new(),
+            method: "exact",
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        });
+    }
+    let meter = Meter::new(control);
+    let mut problems: Vec<Problem> = (strata.iter())
+        .map(|stratum| Problem::new(stratum.limit_state, &meter, strata.len()))
+        .collect();
+    if matches!(method, Method::Brief { .. }) {
+        for problem in &mut problems {
+            problem.kept_points = MIN_KEPT_POINTS;
+        }
+    }
+    let (samples, goal) = match method {
+        Method::Automatic { target_cov } => (
+            None,
+            Goal {
+                least_work: if problems.iter().all(|problem| problem.cost < CHEAP) {
+                    0.02 * SECOND
+                } else {
+                    0.0
+                },
+                ..Goal::cov(target_cov)
+            },
+        ),
+        Method::MonteCarlo {
+            samples,
+            target_cov,
+        }
+        | Method::LatinHypercube {
+            samples,
+            target_cov,
+        }
+        | Method::ImportanceSampling {
+            samples,
+            target_cov,
+        } => (samples, Goal::cov(target_cov)),
+        Method::SubsetSimulation { target_cov } | Method::Brief { target_cov } => {
+            (None, Goal::cov(target_cov))
+        }
+        Method::Form | Method::Sorm => (None, QUICK_SAMPLE),
+    };
+    let searched = worth_searching(strata, &problems);
+    let samplers = problems.par_iter().enumerate().map(|(index, problem)| {
+        let stream = Stream::new(control.seed).child(index as u64);
+        let mut sampler = Sampler::new(
+            problem,
+            strata[index].probability,
+            Source::Crude,
+            stream.child(0),
+        );
+        prepare(&mut sampler, method, searched[index], goal, stream.child(1))?;
+        Ok(sampler)
+    });
+    let mut samplers = samplers.collect::<Result<Vec<_>, Failure>>()?;
+    let needs_design_point = matches!(
+        method,
+        Method::ImportanceSampling { .. } | Method::Form | Method::Sorm
+    );
+    if needs_design_point
+        && samplers
+            .iter()
+            .all(|sampler| sampler.design_points().is_empty())
+    {
+        return Err(Failure::NoDesignPoint { stratum: 0 });
+    }
+    match samples {
+        Some(samples) => sample_exactly(&mut samplers, samples, &meter)?,
+        None => sample_to_goal(&mut samplers, known, goal, &meter)?,
+    }
+    let sampled = summarise(&samplers, known, samples.is_none().then_some(goal.cov));
+    match method {
+        Method::Form => approximate(&samplers, known, Order::First, sampled),
+        Method::Sorm => approximate(&samplers, known, Order::Second, sampled),
+        _ => Ok(sampled),
+    }
+}
+
+/// Which strata the work allows to search, the likeliest first.
+fn worth_searching(strata: &[Stratum], problems: &[Problem]) -> Vec<bool> {
+    let mut order: Vec<usize> = (0..strata.len()).collect();
+    order.sort_by(|&a, &b| strata[b].probability.total_cmp(&strata[a].probability));
+    let (mut searched, mut work) = (vec![false; strata.len()], 0.0);
+    for index in order {
+        searched[index] = work < SEARCH_WORK;
+        work += EXPLORING_EFFORT * problems[index].population as f64 * problems[index].cost;
+    }
+    searched
+}
+
+/// Chooses what the stratum's final sample is drawn from.
+fn prepare(
+    sampler: &mut Sampler,
+    method: Method,
+    search: bool,
+    goal: Goal,
+    stream: Stream,
+) -> Result<(), Failure> {
+    let problem = sampler.problem;
+    match method {
+        Method::MonteCarlo { .. } => {}
+        Method::LatinHypercube { .. } => sampler.source = Source::Hypercube,
+        _ if !search => {}
+        Method::SubsetSimulation { .. } => {
+            sampler.aim(Source::Subset, &Pilot::draw(problem, &mut stream.random())?)
+        }
+        Method::ImportanceSampling { .. } => {
+            aim_at_design_points(sampler, explore(problem, stream, goal.cov)?)?
+        }
+        Method::Form | Method::Sorm if problem.is_costly() => match glance(problem, stream)? {
+            None => sampler.adapt(explore(problem, stream, goal.cov)?)?,
+            Some(found) => aim_at_design_points(sampler, found)?,
+        },
+        Method::Automatic { .. } | Method::Brief { .. } | Method::Form | Method::Sorm => {
+            sampler.adapt(explore(problem, stream, goal.cov)?)?
+        }
+    }
+    Ok(())
+}
+
+fn aim_at_design_points(sampler: &mut Sampler, found: Exploration) -> Result<(), Failure> {
+    let components = fit::at_design_points(found.aims());
+    if components.is_empty() {
+        return sampler.adapt(found);
+    }
+    sampler.aim(
+        Source::Importance(Mixture::defensive(components)),
+        &found.pilot,
+    );
+    sampler.exploration = Some(found);
+    Ok(())
+}
+
+fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate {
+    let total = allocation::total(samplers, known);
+    let strata: Vec<StratumEstimate> = samplers.par_iter().map(describe).collect();
+    let mut warnings = Vec::new();
+    if total.basis == Basis::Sampled {
+        let cov = total.standard_error / total.rarer();
+        if let Some(target) = target.filter(|&target| cov > target) {
+            warnings.push(Warning::TargetNotReached { cov, target });
+        }
+        if total.failures < FEW_FAILURES && total.pf > 2.0 * known {
+            warnings.push(Warning::FewFailures {
+                failures: total.failures,
+            });
+        }
+    }
+    let aimed = samplers
+        .iter()
+        .find(|sampler| !matches!(sampler.source, Source::Crude));
+    let method = aimed.unwrap_or(&samplers[0]).source.name();
+    Estimate {
+        total,
+        notes: notes(samplers, &strata),
+        strata,
+        method,
+        warnings,
+    }
+}
+
+fn describe(sampler: &Sampler) -> StratumEstimate {
+    let probability = sampler.estimate();
+    let failure_points = sampler.failures().into_iter().map(|failure| FailurePoint {
+        point: failure.point.data.into(),
+        weight: failure.weight,
+        undefined: failure.margin.is_nan(),
+    });
+    StratumEstimate {
+        probability,
+        method: sampler.source.name(),
+        regions: regions::of_sample(sampler, &probability),
+        failure_points: failure_points.collect(),
+    }
+}
+
+/// One sentence for each course that some stratum took.
+fn notes(samplers: &[Sampler], strata: &[StratumEstimate]) -> Vec<String> {
+    let mut courses: Vec<(&str, usize)> = Vec::new();
+    for course in samplers
+        .iter()
+        .zip(strata)
+        .map(|(sampler, result)| course(sampler, result))
+    {
+        match courses.iter_mut().find(|(known, _)| *known == course) {
+            Some((_, count)) => *count += 1,
+            None => courses.push((course, 1)),
+        }
+    }
+    let sentence = |(course, count): (&str, usize)| {
+        if count == strata.len() {
+            format!("{}{}.", course[..1].to_uppercase(), &course[1..])
+        } else {
+            format!("In {count} of {} cases {course}.", strata.len())
+        }
+    };
+    courses.into_iter().map(sentence).collect()
+}
+
+fn course(sampler: &Sampler, result: &StratumEstimate) -> &'static str {
+    let converged = result
+        .regions
+        .first()
+        .is_some_and(|region| region.converged);
+    match (
+        &sampler.source,
+        result.probability.basis,
+        sampler.exploration.is_some(),
+    ) {
+        (Source::Crude, Basis::NoFailureSeen, true) => {
+            "neither sampling nor a search far into the tails found a failure, so only a bound is known"
+        }
+        (_, Basis::NoFailureSeen, _) => "no sample failed, so only a bound is known",
+        (_, Basis::NoSurvivorSeen, _) => "every sample failed, so only a bound is known",
+        (Source::Crude, _, true) => "failure was common enough for plain Monte Carlo",
+        (Source::Crude, ..) => "independent samples were drawn, with no search for failure regions",
+        (Source::Hypercube, ..) => {
+            "Latin hypercubes were drawn; the error given is that of Monte Carlo, which is on the safe side"
+        }
+        (Source::Subset, ..) => "independent runs of subset simulation were averaged",
+        _ if sampler.side == Side::Survival => {
+            "failure is the rule, so importance sampling estimated the probability of survival"
+        }
+        _ if converged => {
+            "a search found the design points, and fresh samples around them gave the estimate"
+        }
+        _ => {
+            "no design point describes the main failure region, so fresh samples were drawn around the failures found"
+        }
+    }
+}

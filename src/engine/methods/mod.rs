@@ -1,0 +1,97 @@
+//! Reliability methods, over "a batch of standard normal points in, margins out".
+//!
+//! `analysis` runs a method. For each stratum `explore` finds the failure regions (with `chains`
+//! and `search`), `fit` covers them with a `mixture`, and a `sampler` draws the final sample, whose
+//! size `allocation` decides. `approximation` is FORM and SORM.
+
+mod allocation;
+mod analysis;
+mod approximation;
+mod chains;
+mod cluster;
+mod explore;
+mod fit;
+mod hypercube;
+mod interval;
+mod mixture;
+mod outcome;
+mod problem;
+mod regions;
+mod sampler;
+mod search;
+mod tally;
+#[cfg(test)]
+mod tests;
+
+pub use analysis::estimate;
+pub use outcome::{
+    Basis, Estimate, Failure, FailurePoint, Probability, Region, StratumEstimate, Warning,
+};
+
+use std::sync::atomic::AtomicBool;
+
+/// The sampling error aimed at when a script names none.
+pub const DEFAULT_TARGET_COV: f64 = 0.02;
+
+/// Takes `(points, count, margins)`, with `points[column * count + sample]`, and fills `margins`.
+pub type Evaluator<'a> = Box<dyn FnMut(&[f64], usize, &mut [f64]) + 'a>;
+
+/// A margin over independent standard normal variables. Below zero is failure, and so is NaN,
+/// which means that the model is undefined there.
+pub trait LimitState: Sync {
+    /// The number of variables, at least 1.
+    fn dimension(&self) -> usize;
+    /// Rough nanoseconds per point. It sets the work budget, so it must not be measured.
+    fn cost(&self) -> f64;
+    /// An evaluator for one thread.
+    fn evaluator(&self) -> Evaluator<'_>;
+}
+
+/// One of several cases that exclude each other, and how it fails.
+pub struct Stratum<'a> {
+    pub probability: f64,
+    pub limit_state: &'a dyn LimitState,
+}
+
+/// A `samples` is the total over all strata; without it, sampling goes on to `target_cov`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Automatic {
+        target_cov: f64,
+    },
+    /// Like `Automatic` for a figure beside the result: it stops as soon as the target is met.
+    Brief {
+        target_cov: f64,
+    },
+    MonteCarlo {
+        samples: Option<u64>,
+        target_cov: f64,
+    },
+    LatinHypercube {
+        samples: Option<u64>,
+        target_cov: f64,
+    },
+    ImportanceSampling {
+        samples: Option<u64>,
+        target_cov: f64,
+    },
+    SubsetSimulation {
+        target_cov: f64,
+    },
+    Form,
+    Sorm,
+}
+
+/// The caller's hold on a running analysis.
+pub struct Control<'a> {
+    pub seed: u64,
+    pub cancel: &'a AtomicBool,
+    pub progress: &'a (dyn Fn(Progress) + Sync),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pub evaluations: u64,
+    /// The evaluations now expected in all; unknown while searching.
+    pub expected: Option<u64>,
+}

@@ -1,0 +1,334 @@
+//! The sample of one stratum, which grows on demand.
+
+use super::chains::descend;
+use super::explore::{DEEPEST_LEVEL, Exploration, Pilot};
+use super::mixture::{CRUDE_SHARE, Mixture, with_total_share};
+use super::problem::{Particle, Point, Problem, Side, fails};
+use super::search::DesignPoint;
+use super::tally::Tally;
+use super::{Evaluator, Failure, Probability, fit, hypercube, interval};
+use crate::engine::numeric::stream::Stream;
+use rayon::prelude::*;
+
+/// Chunks are merged after this many, which keeps memory flat.
+const WAVE: u64 = 256;
+/// How much of an independent point a particle of a Markov chain is worth.
+const CHAIN_INDEPENDENCE: f64 = 0.2;
+
+pub enum Source {
+    Crude,
+    Hypercube,
+    Importance(Mixture),
+    /// Each sample is a whole run of subset simulation.
+    Subset,
+}
+
+impl Source {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Crude => "Monte Carlo",
+            Self::Hypercube => "Latin hypercube",
+            Self::Importance(_) => "importance sampling",
+            Self::Subset => "subset simulation",
+        }
+    }
+}
+
+pub struct Sampler<'a> {
+    pub problem: &'a Problem<'a>,
+    /// Of the stratum.
+    pub probability: f64,
+    pub source: Source,
+    pub side: Side,
+    pub tally: Tally,
+    /// What the search found, if there was one.
+    pub exploration: Option<Exploration>,
+    /// Crude failure points, which stand in for the sample's own when it follows the survivors.
+    crude_failures: Vec<Particle>,
+    /// How often the mixture may still be fitted anew.
+    refits_left: u32,
+    stream: Stream,
+    draws: u64,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(problem: &'a Problem<'a>, probability: f64, source: Source, stream: Stream) -> Self {
+        Self {
+            problem,
+            probability,
+            source,
+            side: Side::Failure,
+            tally: Tally::default(),
+            exploration: None,
+            crude_failures: Vec::new(),
+            refits_left: 0,
+            stream,
+            draws: 0,
+        }
+    }
+
+    /// Samples the pilot's rare side from `source`.
+    pub fn aim(&mut self, source: Source, pilot: &Pilot) {
+        self.source = source;
+        self.side = pilot.rare_side;
+        if self.side == Side::Survival {
+            self.crude_failures = pilot
+                .particles
+                .iter()
+                .filter(|p| fails(p.margin))
+                .cloned()
+                .collect();
+            let weight = 1.0 / self.crude_failures.len() as f64;
+            self.crude_failures
+                .iter_mut()
+                .for_each(|failure| failure.weight = weight);
+        }
+    }
+
+    /// Fits a mixture to what was found and improves it on its own samples (the cross-entropy
+    /// method). Stays with crude sampling where that suffices or nothing was found.
+    pub fn adapt(&mut self, mut found: Exploration) -> Result<(), Failure> {
+        let hits = std::mem::take(&mut found.hits);
+        let components = fit::to_sample(&hits, found.aims(), CHAIN_INDEPENDENCE);
+        if found.crude_suffices || components.is_empty() {
+            self.exploration = Some(found);
+            return Ok(());
+        }
+        self.aim(
+            Source::Importance(Mixture::defensive(components)),
+            &found.pilot,
+        );
+        self.exploration = Some(found);
+        let population = self.problem.population;
+        for round in 0..6 {
+            self.draw(5 * population as u64)?;
+            let settled = self.tally.effective_hits() > 0.25 * population as f64;
+            self.refit(if settled { 0.0 } else { 0.3 });
+            if settled && round > 0 {
+                break;
+            }
+        }
+        self.refits_left = 3;
+        Ok(())
+    }
+
+    /// Fits the mixture to the sample so far, leaving `old_share` to the old one, and starts afresh.
+    fn refit(&mut self, old_share: f64) {
+        let hits = std::mem::take(&mut self.tally).particles();
+        let aims = self.exploration.as_ref().map_or(&[][..], Exploration::aims);
+        if let Source::Importance(mixture) = &mut self.source
+            && !hits.is_empty()
+        {
+            let mut components =
+                with_total_share(fit::to_sample(&hits, aims, 1.0), 1.0 - old_share);
+            components.extend(with_total_share(mixture.aimed().to_vec(), old_share));
+            components.retain(|component| component.share > 1e-4);
+            *mixture = Mixture::defensive(components);
+        }
+    }
+
+    /// Starts afresh if a single weight shows that the mixture has missed something.
+    pub fn repair(&mut self) {
+        if self.refits_left > 0 && self.tally.hits > 100 && self.tally.is_dominated() {
+            self.refits_left -= 1;
+            self.refit(0.5);
+        }
+    }
+
+    pub fn draw(&mut self, samples: u64) -> Result<(), Failure> {
+        self.draws += 1;
+        let stream = self.stream.child(self.draws);
+        let size = if matches!(self.source, Source::Subset) {
+            1
+        } else {
+            self.problem.chunk_size() as u64
+        };
+        let (chunks, mut done) = (samples.div_ceil(size), 0);
+        while done < chunks {
+            // Early waves are short, because until the tally is full every hit is stored.
+            let wave = (done + WAVE / 8).min(WAVE).min(chunks - done);
+            let parts = (done..done + wave).into_par_iter().map_init(
+                || self.problem.evaluator(),
+                |evaluator, chunk| match self.source {
+                    Source::Subset => self.subset_run(stream.child(chunk)),
+                    Source::Crude => self.crude_chunk(
+                        evaluator,
+                        stream.child(chunk),
+                        size.min(samples - chunk * size),
+                    ),
+                    _ => self.chunk(
+                        evaluator,
+                        stream,
+                        chunk * size..samples.min((chunk + 1) * size),
+                        samples,
+                    ),
+                },
+            );
+            for part in parts.collect::<Result<Vec<_>, _>>()? {
+                self.tally.merge(part, self.problem.kept_points);
+            }
+            done += wave;
+        }
+        self.tally.trim(self.problem.kept_points);
+        Ok(())
+    }
+
+    /// Crude points need no transforming, so they are drawn in the evaluator's own layout.
+    fn crude_chunk(
+        &self,
+        evaluator: &mut Evaluator,
+        stream: Stream,
+        count: u64,
+    ) -> Result<Tally, Failure> {
+        let (mut tally, random) = (self.tally.part(count), &mut stream.random());
+        let (dimension, count) = (self.problem.dimension, count as usize);
+        let columns = random.normals(dimension * count);
+        let margins = self.problem.evaluate_columns(evaluator, &columns)?;
+        for (sample, margin) in margins.into_iter().enumerate() {
+            if fails(margin) {
+                let point =
+                    || Point::from_fn(dimension, |column, _| columns[column * count + sample]);
+                tally.observe(1.0);
+                tally.record(margin, 1.0, random.uniform(), point);
+            }
+        }
+        Ok(tally)
+    }
+
+    /// Draws the points `range` of a draw of `samples`.
+    fn chunk(
+        &self,
+        evaluator: &mut Evaluator,
+        stream: Stream,
+        range: std::ops::Range<u64>,
+        samples: u64,
+    ) -> Result<Tally, Failure> {
+        let (dimension, count) = (self.problem.dimension, range.end - range.start);
+        let random = &mut stream.child(0).child(range.start).random();
+        let mut points = random.normals(dimension * count as usize);
+        for (point, index) in points.chunks_exact_mut(dimension).zip(range) {
+            match &self.source {
+                Source::Importance(mixture) => mixture.transform(point, random),
+                Source::Hypercube => {
+                    hypercube::fill(point, index, samples, stream.child(1), random)
+                }
+                Source::Crude | Source::Subset => {}
+            }
+        }
+        let margins = self
+            .problem
+            .evaluate(evaluator, points.chunks_exact(dimension))?;
+        let evaluated = points.chunks_exact(dimension).zip(margins);
+        let (hits, margins): (Vec<_>, Vec<_>) = evaluated
+            .filter(|&(_, margin)| self.side.hit(margin))
+            .unzip();
+        let weights = match &self.source {
+            Source::Importance(mixture) => mixture.weights(&hits),
+            _ => vec![1.0; hits.len()],
+        };
+        let mut tally = self.tally.part(count);
+        for ((point, margin), weight) in hits.into_iter().zip(margins).zip(weights) {
+            tally.observe(weight);
+            tally.record(margin, weight, random.uniform(), || {
+                Point::from_column_slice(point)
+            });
+        }
+        Ok(tally)
+    }
+
+    fn subset_run(&self, stream: Stream) -> Result<Tally, Failure> {
+        let (mut tally, random) = (self.tally.part(1), &mut stream.random());
+        if let Some(run) = descend(self.problem, self.side, random, DEEPEST_LEVEL)? {
+            let estimate = libm::exp(run.log_probability);
+            tally.observe(estimate);
+            for hit in &run.hits {
+                tally.record(
+                    hit.margin,
+                    estimate / run.hits.len() as f64,
+                    random.uniform(),
+                    || hit.point.clone(),
+                );
+            }
+        }
+        Ok(tally)
+    }
+
+    /// The fewest samples from which an error can be judged.
+    pub fn first_samples(&self) -> u64 {
+        if matches!(self.source, Source::Subset) {
+            16
+        } else {
+            4 * self.problem.population as u64
+        }
+    }
+
+    pub fn evaluations_per_sample(&self) -> f64 {
+        match self.source {
+            Source::Subset => self.problem.evaluations() as f64 / self.tally.samples.max(1) as f64,
+            _ => 1.0,
+        }
+    }
+
+    /// Rough nanoseconds for one sample.
+    pub fn cost(&self) -> f64 {
+        let drawing = match &self.source {
+            Source::Crude => 0.0,
+            Source::Hypercube => 50.0 * self.problem.dimension as f64,
+            Source::Importance(mixture) => mixture.cost(),
+            Source::Subset => 80.0,
+        };
+        (self.problem.cost + drawing) * self.evaluations_per_sample()
+    }
+
+    pub fn design_points(&self) -> &[DesignPoint] {
+        self.exploration
+            .as_ref()
+            .map_or(&[], |found| &found.design_points)
+    }
+
+    /// A sample of the failures, with weights that sum to 1.
+    pub fn failures(&self) -> Vec<Particle> {
+        match self.side {
+            Side::Failure => self.tally.particles(),
+            Side::Survival => self.crude_failures.clone(),
+        }
+    }
+
+    /// The probability of failure, given the stratum.
+    pub fn estimate(&self) -> Probability {
+        let Tally { samples, hits, .. } = self.tally;
+        let (unit, crude_samples) = match &self.source {
+            Source::Crude | Source::Hypercube => (1.0, samples as f64),
+            Source::Importance(mixture) => (mixture.weight_unit(), CRUDE_SHARE * samples as f64),
+            Source::Subset => (1.0, samples as f64 * self.problem.population as f64),
+        };
+        let mut result = match self.source {
+            Source::Crude | Source::Hypercube => interval::counted(hits, samples),
+            _ if self.tally.mean() * unit == 0.0 => interval::unseen(crude_samples),
+            _ => interval::averaged(
+                self.tally.mean() * unit,
+                self.tally.deviation() * unit,
+                samples,
+            ),
+        };
+        if self.side == Side::Failure {
+            result.failures = hits;
+            result.undefined = self.tally.undefined;
+            result.undefined_pf =
+                (self.tally.undefined_sum / samples.max(1) as f64 * unit).min(result.pf);
+        } else {
+            result = interval::complement(result);
+            let crude = &self.crude_failures;
+            result.failures = crude.len() as u64;
+            result.undefined = crude
+                .iter()
+                .filter(|failure| failure.margin.is_nan())
+                .count() as u64;
+            result.undefined_pf = result.pf * result.undefined as f64 / crude.len() as f64;
+        }
+        Probability {
+            evaluations: self.problem.evaluations(),
+            ..result
+        }
+    }
+}

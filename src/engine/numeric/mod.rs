@@ -1,0 +1,7 @@
+//! Roots, special functions and random streams, each written once.
+
+pub mod normal;
+pub mod stream;
+
+pub use normal::{beta_of, density as normal_density};
+pub use stream::{Stream, map_normal_batches};
