@@ -17,7 +17,7 @@ const KINDS: &[(&str, &str, &str)] = &[
         "m^3",
     ),
     ("SecondMoment", "a second moment of area", "cm^4"),
-    ("SectionFactor", "an inverse length", "m^-1"),
+    ("SectionFactor Curvature", "an inverse length", "m^-1"),
     ("OpeningFactor", "an opening factor", "m^0.5"),
     ("Time", "a time", "min"),
     ("Frequency", "a frequency", "year^-1"),
