@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde_json::Value;
-
 use super::arguments::Sampling;
 use super::console::{self, Console};
 use super::host::SystemHost;
 use super::revision::{self, Revision};
 use super::{Status, files, library, run};
+use crate::output::difference;
 use crate::output::style::{STRONG, clean, paint};
-use crate::output::{difference, json};
+use crate::results::schema::{JsonRun, UnreadableRun, recover_standard_errors};
 
 pub fn diff(
     paths: &[PathBuf],
@@ -76,7 +75,7 @@ pub fn diff(
     Ok(status)
 }
 
-fn show(old: &Value, new: &Value, console: &mut Console) -> Status {
+fn show(old: &JsonRun, new: &JsonRun, console: &mut Console) -> Status {
     let difference = difference::between(old, new);
     console.print(&difference.text);
     if difference.has_new_failure {
@@ -87,7 +86,7 @@ fn show(old: &Value, new: &Value, console: &mut Console) -> Status {
 }
 
 /// The JSON that a file holds, or that it gives as a script.
-fn results(path: &Path, machine: &Arc<SystemHost>, sampling: Sampling) -> Result<Value, String> {
+fn results(path: &Path, machine: &Arc<SystemHost>, sampling: Sampling) -> Result<JsonRun, String> {
     let name = files::name_of(path);
     machine.take_inputs();
     let script = machine
@@ -105,23 +104,21 @@ fn results(path: &Path, machine: &Arc<SystemHost>, sampling: Sampling) -> Result
         }
         run::as_json(&report, &mut session, &machine.take_inputs())
     };
-    let run: Value =
-        serde_json::from_str(&text).map_err(|error| format!("`{name}` is not JSON: {error}"))?;
-    match run["format"].as_u64() {
-        Some(format) if format > json::FORMAT.into() => {
-            Err(format!("`{name}` is from a later version of fire"))
-        }
-        _ if run["diagnostics"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .any(|each| each["severity"] == "error") =>
-        {
-            Err(format!(
-                "`{name}` has errors, so there is nothing to compare"
-            ))
-        }
-        Some(_) if run["seed"].is_u64() && run["analyses"].is_object() => Ok(run),
-        _ => Err(format!("`{name}` is not the output of `fire run --json`")),
+    let foreign = format!("`{name}` is not the output of `fire run --json`");
+    let mut run = JsonRun::read(&text).map_err(|reason| match reason {
+        UnreadableRun::NotJson(error) => format!("`{name}` is not JSON: {error}"),
+        UnreadableRun::LaterFormat => format!("`{name}` is from a later version of fire"),
+        UnreadableRun::NoFormat => foreign.clone(),
+        UnreadableRun::Damaged(error) => format!("{foreign}: {}", clean(&error.to_string())),
+    })?;
+    if run.has_errors() {
+        return Err(format!(
+            "`{name}` has errors, so there is nothing to compare"
+        ));
     }
+    if run.seed.is_none() {
+        return Err(foreign);
+    }
+    recover_standard_errors(&mut run);
+    Ok(run)
 }

@@ -26,7 +26,7 @@ impl Exports {
     ) -> Result<(), String> {
         let mut files = Vec::new();
         if let Some(path) = &self.report {
-            let record = html::Record {
+            let record = html::RunRecord {
                 files: inputs
                     .iter()
                     .map(|input| (input.name.clone(), input.digest.clone()))

@@ -11,7 +11,7 @@ use super::host::{Input, SystemHost};
 use super::{Status, files, library, watch};
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::eval::{Script, Session};
-use crate::output::json::Document;
+use crate::output::json::JsonWriter;
 use crate::output::layout::counted;
 use crate::results::Report;
 
@@ -63,7 +63,7 @@ fn run_once(
             console.print(&as_json(report, &mut session, &inputs))
         }
         Outcome::Aborted(report, sources) if *json => {
-            let mut document = Document::default();
+            let mut document = JsonWriter::default();
             document.add_diagnostics(&report.diagnostics, sources);
             console.print(&document.finish());
         }
@@ -91,7 +91,7 @@ fn run_once(
 }
 
 pub fn as_json(report: &Report, session: &mut Session, inputs: &[Input]) -> String {
-    let mut document = Document::default();
+    let mut document = JsonWriter::default();
     document.add_results(report, session.sources());
     document.add_diagnostics(&report.diagnostics, session.sources());
     if !report.has_errors() {
@@ -106,7 +106,7 @@ pub fn as_json(report: &Report, session: &mut Session, inputs: &[Input]) -> Stri
                 format!("SHA-256 {:.16}", input.digest),
             )
         });
-        document.add_dossier(session.dossier(false), hashed, session.sources());
+        document.add_context(session.dossier(false), hashed, session.sources());
     }
     document.finish()
 }
@@ -114,7 +114,7 @@ pub fn as_json(report: &Report, session: &mut Session, inputs: &[Input]) -> Stri
 pub fn check(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Status, String> {
     let paths = library::scripts(paths)?;
     let machine = SystemHost::new(false);
-    let mut document = Document::default();
+    let mut document = JsonWriter::default();
     let mut faulty = 0;
     for path in &paths {
         let mut session = machine.checker();

@@ -1,7 +1,7 @@
 //! Curves, tables and samples as CSV, with units in the header.
 
-use super::figures::in_unit;
-use super::style::clean;
+use super::numbers::in_unit;
+use super::style::{clean, plain};
 use super::text::inline;
 use crate::results::{Axis, Chart, Drawing, Figure, Item, Quantity, Shown, Table};
 
@@ -10,7 +10,7 @@ pub type Sheet = (String, String);
 
 /// A spreadsheet would take some first characters for the start of a formula.
 fn label(text: &str) -> String {
-    let text = clean(&anstream::adapter::strip_str(text).to_string());
+    let text = clean(&plain(text));
     if text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}")
     } else {

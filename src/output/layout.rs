@@ -2,14 +2,14 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{FAINT, paint};
+use super::style::{FAINT, paint, plain};
 
 /// The number of columns that output aims to stay within.
 pub const WIDTH: usize = 100;
 
 /// The columns that `text` takes up, not counting colour codes.
 pub fn width(text: &str) -> usize {
-    anstream::adapter::strip_str(text).map(str::width).sum()
+    plain(text).width()
 }
 
 /// Fills lines with words. The first line starts with `lead`, and the others align under its end.
@@ -66,19 +66,19 @@ pub enum Align {
 
 /// A table before it is set as text or as HTML, with the lines below it.
 #[derive(Default)]
-pub struct Grid {
+pub struct TextTable {
     pub columns: Vec<(String, Align)>,
     pub rows: Vec<Vec<String>>,
     pub footer: Vec<String>,
 }
 
-impl Grid {
-    pub fn new(columns: &[(&str, Align)], rows: &[Vec<String>]) -> Grid {
+impl TextTable {
+    pub fn new(columns: &[(&str, Align)], rows: &[Vec<String>]) -> TextTable {
         let columns = columns
             .iter()
             .map(|&(heading, align)| (heading.into(), align))
             .collect();
-        Grid {
+        TextTable {
             columns,
             rows: rows.to_vec(),
             footer: Vec::new(),

@@ -6,11 +6,11 @@ pub mod csv;
 pub mod diagnostic;
 pub mod difference;
 pub mod figure;
-pub mod figures;
 pub mod html;
 pub mod json;
 pub mod junit;
 pub mod layout;
+pub mod numbers;
 pub mod reference;
 #[cfg(test)]
 mod samples;

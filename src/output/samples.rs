@@ -3,12 +3,9 @@
 use std::rc::Rc;
 
 use crate::diagnostic::Span;
+pub use crate::output::style::plain;
 use crate::results::*;
 use crate::units::Unit;
-
-pub fn plain(text: &str) -> String {
-    anstream::adapter::strip_str(text).to_string()
-}
 
 pub fn unit(name: &str) -> Unit {
     Unit::named(name).unwrap()

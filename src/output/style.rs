@@ -15,6 +15,21 @@ pub fn paint(style: Style, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
 }
 
+/// The text without its colour codes, and without ASCII control characters other than white space.
+pub fn plain(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        if character == '\x1b' && characters.next_if_eq(&'[').is_some() {
+            // A control sequence ends with a character of this range.
+            characters.find(|last| ('@'..='~').contains(last));
+        } else if !character.is_ascii_control() || character.is_ascii_whitespace() {
+            plain.push(character);
+        }
+    }
+    plain
+}
+
 /// Whether a character could move the cursor, start an escape sequence or reorder a line.
 pub fn is_control(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -38,7 +53,13 @@ pub fn clean(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::clean;
+    use super::*;
+
+    #[test]
+    fn plain_text_loses_its_colours_and_keeps_its_lines() {
+        let text = format!("{} [m]\n\x07{}", paint(BAD, "Büro"), paint(FAINT, "火"));
+        assert_eq!(plain(&text), "Büro [m]\n火");
+    }
 
     #[test]
     fn control_characters_become_visible_and_others_stay() {

@@ -1,13 +1,14 @@
 //! What a run found, as plain data: the evaluator fills it in and every output format reads it.
 
 mod analysis;
-mod dossier;
 mod figure;
+mod report_context;
+pub mod schema;
 mod shown;
 
 pub use analysis::*;
-pub use dossier::*;
 pub use figure::*;
+pub use report_context::*;
 pub use shown::*;
 
 use crate::diagnostic::{Diagnostic, Span};
@@ -115,7 +116,7 @@ pub struct Comparison {
     pub tolerance: Option<Quantity>,
 }
 
-/// How a figure was estimated, and how well.
+/// How a number was estimated, and how well.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Provenance {
     /// The call that asked for the estimate.

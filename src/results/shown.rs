@@ -8,7 +8,7 @@ use crate::units::Unit;
 #[derive(Clone, Debug)]
 pub enum Shown {
     Quantity(Quantity),
-    /// A figure that an analysis could only bound.
+    /// A number that an analysis could only bound.
     Bound {
         limit: Quantity,
         is_lower: bool,
@@ -50,11 +50,11 @@ pub struct Summary {
     /// Pairs of a probability and its fractile.
     pub fractiles: Vec<(f64, f64)>,
     pub method: String,
-    /// Zero if the figures are exact.
+    /// Zero if the statistics are exact.
     pub samples: u64,
     /// The standard error of the mean.
     pub mean_error: f64,
-    /// The share of samples for which a model is undefined. The figures leave them out.
+    /// The share of samples for which a model is undefined. The statistics leave them out.
     pub undefined_share: f64,
     /// Each variable's share of the variance, the largest first.
     pub variance_shares: Vec<(String, f64)>,

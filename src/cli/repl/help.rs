@@ -3,8 +3,8 @@
 use crate::cli::explain;
 use crate::diagnostic::nearest;
 use crate::eval::Session;
-use crate::output::figures::{self, FULL_DIGITS};
 use crate::output::layout::{Align, indent, paragraph, table};
+use crate::output::numbers::{self, FULL_DIGITS};
 use crate::output::style::{REMARK, STRONG, paint};
 use crate::output::text;
 use crate::units::Unit;
@@ -240,7 +240,7 @@ pub fn unit(name: &str) -> Option<String> {
             Unit::for_dimension(unit.dimension()),
         )
     };
-    let size = figures::quantity(unit.to_si(number), &reference, FULL_DIGITS);
+    let size = numbers::quantity(unit.to_si(number), &reference, FULL_DIGITS);
     let size = if reference == unit {
         String::new()
     } else {

@@ -74,7 +74,7 @@ pub fn tally(diagnostics: &[Diagnostic]) -> Option<String> {
     parts.reduce(|errors, warnings| format!("{errors} and {warnings}"))
 }
 
-pub(super) fn severity_name(severity: Severity) -> &'static str {
+fn severity_name(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
         Severity::Warning => "warning",

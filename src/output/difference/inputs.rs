@@ -2,24 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::{Map, Value};
-
 use super::words::{Edit, brief, edits};
-use super::{ABSENT, Both, Rows, at_most, paired, part, row};
+use super::{ABSENT, Both, ByName, Rows, at_most, paired, row};
 use crate::output::style::clean;
+use crate::results::schema::JsonRun;
 
 /// A name whose text differs. It has none on the side where it is absent.
-struct Change {
+struct ChangedText {
     name: String,
     texts: Both<Option<String>>,
 }
 
 /// Rows for the inputs, and for the definitions that have changed in ways that those do not show.
-pub fn changes(runs: Both<&Value>) -> (Rows, Rows) {
-    let mut inputs = runs.map(|run| part(run, "inputs"));
-    let mut definitions = match runs.iter().all(|run| run["definitions"].is_object()) {
-        true => runs.map(|run| part(run, "definitions")),
-        false => Default::default(),
+pub fn changes(runs: Both<&JsonRun>) -> (Rows, Rows) {
+    let mut inputs = runs.map(|run| run.inputs.clone());
+    let mut definitions = match runs.map(|run| &run.definitions) {
+        [Some(old), Some(new)] => [old.clone(), new.clone()],
+        _ => Default::default(),
     };
     let mut rows = Vec::new();
     if let Some(names) = renamed(&inputs) {
@@ -27,17 +26,13 @@ pub fn changes(runs: Both<&Value>) -> (Rows, Rows) {
         for entries in [&mut inputs[0], &mut definitions[0]] {
             *entries = entries
                 .iter()
-                .map(|(name, text)| {
-                    (
-                        rename(name, &names),
-                        rename(text.as_str().unwrap_or_default(), &names).into(),
-                    )
-                })
+                .map(|(name, text)| (rename(name, &names), rename(text, &names)))
                 .collect();
         }
     }
     for (inputs, run) in inputs.iter_mut().zip(runs) {
-        inputs.extend(["seed", "version"].map(|key| (format!("({key})"), run[key].clone())));
+        inputs.extend(run.seed.map(|seed| ("(seed)".into(), seed.to_string())));
+        inputs.insert("(version)".into(), run.version.clone());
     }
     let inputs = changed(&inputs);
     rows.extend(inputs.iter().map(|change| {
@@ -47,7 +42,7 @@ pub fn changes(runs: Both<&Value>) -> (Rows, Rows) {
             texts.map(|text| text.as_deref().map_or(ABSENT.into(), clean)),
         )
     }));
-    let unexplained = |definition: Change| match &definition.texts {
+    let unexplained = |definition: ChangedText| match &definition.texts {
         [Some(old), Some(new)] => {
             let mut edits = edits([old, new]);
             edits.retain(|edit| {
@@ -80,7 +75,7 @@ pub fn changes(runs: Both<&Value>) -> (Rows, Rows) {
 }
 
 /// The one module or model that has gone, and the one that has come with the same names in it.
-fn renamed(inputs: &Both<Map<String, Value>>) -> Option<Both<String>> {
+fn renamed(inputs: &Both<ByName<String>>) -> Option<Both<String>> {
     let only_in = |side: usize| {
         let own = inputs[side]
             .keys()
@@ -104,24 +99,19 @@ fn rename(text: &str, [old, new]: &Both<String>) -> String {
 }
 
 /// Names that came or went are last, so that they do not bury a changed value.
-fn changed(entries: &Both<Map<String, Value>>) -> Vec<Change> {
-    let text = |value: &Value| {
-        value
-            .as_str()
-            .map_or_else(|| value.to_string(), String::from)
-    };
-    let mut changes: Vec<Change> = paired(entries)
+fn changed(entries: &Both<ByName<String>>) -> Vec<ChangedText> {
+    let mut changes: Vec<ChangedText> = paired(entries)
         .filter(|(_, [old, new])| old != new)
-        .map(|(name, sides)| Change {
+        .map(|(name, sides)| ChangedText {
             name: name.into(),
-            texts: sides.map(|side| side.map(text)),
+            texts: sides.map(|side| side.cloned()),
         })
         .collect();
     changes.sort_by_key(|change| change.texts.contains(&None));
     changes
 }
 
-impl Change {
+impl ChangedText {
     /// Whether this input's row already shows an edit of a definition.
     fn explains(&self, definition: &str, edit: &Edit) -> bool {
         let is_part = self

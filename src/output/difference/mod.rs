@@ -1,14 +1,18 @@
 //! What changed between two runs, from their JSON.
 
 mod inputs;
+mod movement;
 mod results;
 mod words;
 
-use serde_json::{Map, Value};
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
 
 use super::layout::Align::{Left, Right};
 use super::layout::{indent, shorten, table};
 use super::style::{BAD, GOOD, STRONG, clean, paint};
+use crate::results::schema::JsonRun;
 
 const ABSENT: &str = "(absent)";
 /// For the parts of one definition or result.
@@ -23,39 +27,32 @@ pub struct Difference {
 
 /// The old and the new.
 type Both<T> = [T; 2];
+type ByName<T> = IndexMap<String, T>;
 type Rows = Vec<Vec<String>>;
 
 /// The entries of both, in order, each with its old and its new value.
-fn paired(
-    [old, new]: &Both<Map<String, Value>>,
-) -> impl Iterator<Item = (&str, Both<Option<&Value>>)> {
+fn paired<T>([old, new]: &Both<ByName<T>>) -> impl Iterator<Item = (&str, Both<Option<&T>>)> {
     let gone = old.keys().filter(|name| !new.contains_key(*name));
     new.keys()
         .chain(gone)
         .map(|name| (&**name, [old.get(name), new.get(name)]))
 }
 
-fn part(run: &Value, key: &str) -> Map<String, Value> {
-    run[key].as_object().cloned().unwrap_or_default()
-}
-
-/// The entries of a list by one of their keys. Equal ones are told apart by their order.
-fn listed_by(list: &Value, key: &str) -> Map<String, Value> {
-    let mut entries = Map::new();
-    let mut counts = std::collections::HashMap::<&str, usize>::new();
-    for entry in list.as_array().into_iter().flatten() {
-        let Some(name) = entry[key].as_str() else {
+/// The entries of a list that have a name. Equal names are told apart by their order.
+fn listed_by<T>(list: &[T], name_of: fn(&T) -> Option<&str>) -> ByName<&T> {
+    let mut entries = ByName::new();
+    let mut counts = HashMap::<&str, usize>::new();
+    for entry in list {
+        let Some(name) = name_of(entry) else {
             continue;
         };
-        let count = counts
-            .entry(name)
-            .and_modify(|count| *count += 1)
-            .or_insert(1);
+        let count = counts.entry(name).or_default();
+        *count += 1;
         let name = match count {
             1 => name.to_owned(),
             _ => format!("{name} ({count})"),
         };
-        entries.insert(name, entry.clone());
+        entries.insert(name, entry);
     }
     entries
 }
@@ -72,14 +69,14 @@ fn at_most(mut rows: Rows) -> Rows {
     rows
 }
 
-/// Those that flipped, came or went, or now ask something else.
-fn checks(runs: Both<&Value>) -> (Rows, bool) {
-    let checks = runs.map(|run| listed_by(&run["checks"], "label"));
+/// The checks that flipped, came or went, or now ask something else.
+fn checks(runs: Both<&JsonRun>) -> (Rows, bool) {
+    let checks = runs.map(|run| listed_by(&run.checks, |check| Some(&check.label)));
     let (mut rows, mut has_new_failure) = (Vec::new(), false);
     for (label, sides) in paired(&checks) {
-        let passed = sides.map(|side| side.map(|check| check["passed"] == true));
+        let passed = sides.map(|side| side.map(|check| check.passed));
         has_new_failure |= passed[1] == Some(false) && passed[0] != Some(false);
-        let edits = match sides.map(|side| side?["source"].as_str()) {
+        let edits = match sides.map(|side| side?.source.as_deref()) {
             [Some(old), Some(new)] => words::edits([old, new]),
             _ => Vec::new(),
         };
@@ -104,7 +101,7 @@ fn checks(runs: Both<&Value>) -> (Rows, bool) {
     (rows, has_new_failure)
 }
 
-pub fn between(old: &Value, new: &Value) -> Difference {
+pub fn between(old: &JsonRun, new: &JsonRun) -> Difference {
     let runs = [old, new];
     let mut lines = Vec::new();
     let mut section = |heading: &str, subject: &str, more: &[_], rows: Rows, empty: &str| {

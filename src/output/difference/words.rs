@@ -1,9 +1,8 @@
 //! Where two pieces of a script differ, word by word.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
-use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices_deadline, group_diff_ops};
+use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices, group_diff_ops};
 
 use super::Both;
 use crate::output::layout::shorten;
@@ -12,8 +11,8 @@ use crate::output::style::clean;
 /// The words that an excerpt keeps on each side of a change.
 const CONTEXT: usize = 3;
 const MAX_WIDTH: usize = 60;
-/// After this, what is left counts as one change.
-const PATIENCE: Duration = Duration::from_secs(1);
+/// If more words than this lie between the first and the last change, they count as one change.
+const MAX_COMPARED_WORDS: usize = 20_000;
 
 /// One place at which the texts differ.
 pub struct Edit {
@@ -44,6 +43,34 @@ fn words(text: &str) -> Vec<Range<usize>> {
     words
 }
 
+/// The steps that turn the old words into the new ones.
+fn operations(old: &[&str], new: &[&str]) -> Vec<DiffOp> {
+    let is_equal = |(old, new): &(&&str, &&str)| old == new;
+    let head = old.iter().zip(new).take_while(is_equal).count();
+    let from_the_end = old[head..].iter().rev().zip(new[head..].iter().rev());
+    let tail = from_the_end.take_while(is_equal).count();
+    let (old_len, new_len) = (old.len() - head - tail, new.len() - head - tail);
+    if old_len.min(new_len) == 0 || old_len.max(new_len) <= MAX_COMPARED_WORDS {
+        return capture_diff_slices(Algorithm::Myers, old, new);
+    }
+    let equal = |old_index, new_index, len| DiffOp::Equal {
+        old_index,
+        new_index,
+        len,
+    };
+    let replace = DiffOp::Replace {
+        old_index: head,
+        old_len,
+        new_index: head,
+        new_len,
+    };
+    vec![
+        equal(0, 0, head),
+        replace,
+        equal(head + old_len, head + new_len, tail),
+    ]
+}
+
 pub fn edits(texts: Both<&str>) -> Vec<Edit> {
     let places = texts.map(words);
     let [old, new] = [0, 1].map(|side| {
@@ -52,12 +79,7 @@ pub fn edits(texts: Both<&str>) -> Vec<Edit> {
             .map(|word| &texts[side][word.clone()])
             .collect::<Vec<_>>()
     });
-    let operations = capture_diff_slices_deadline(
-        Algorithm::Myers,
-        &old,
-        &new,
-        Some(Instant::now() + PATIENCE),
-    );
+    let operations = operations(&old, &new);
     // The text of some operations on one side, and whether it has more before and after.
     let stretch = |side: usize, operations: &[&DiffOp]| {
         let range =
@@ -102,5 +124,24 @@ pub fn brief(text: &str) -> String {
         text
     } else {
         format!("{short} (cut)")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changes_that_lie_too_far_apart_count_as_one() {
+        let changes = |between: usize| {
+            let text = |end: &str| format!("[{end} {}{end}]", "0 ".repeat(between));
+            edits([&text("1"), &text("2")])
+        };
+        let near = changes(MAX_COMPARED_WORDS - 2);
+        assert_eq!(near.len(), 2);
+        assert_eq!(near[1].excerpts, ["…0 0 0 1]", "…0 0 0 2]"]);
+        let far = changes(MAX_COMPARED_WORDS);
+        assert_eq!(far.len(), 1);
+        assert!(far[0].changed[1].starts_with("2 0") && far[0].changed[1].ends_with("0 2"));
     }
 }

@@ -1,6 +1,6 @@
 //! The figures that follow from a result.
 
-use crate::output::figures::in_unit;
+use crate::output::numbers::in_unit;
 use crate::results::{
     Accuracy, Axis, Chart, Content, Drawing, Figure, Item, OverTime, Quantity, Reliability, Series,
     Shown, Stroke, Summary, Table,

@@ -1,8 +1,8 @@
 //! Figures as SVG: the page, and the drawings that are not charts.
 
 use super::svg_chart::chart;
-use crate::output::figures::{Claim, decimals, percent};
 use crate::output::layout::shorten;
+use crate::output::numbers::{Claim, decimals, percent};
 use crate::output::style::clean;
 use crate::results::{Drawing, Figure, TemperatureField, TreeResult};
 use crate::units::format_number;
@@ -28,11 +28,11 @@ pub fn escape(text: &str) -> String {
 }
 
 #[derive(Default)]
-pub struct Page {
+pub struct SvgPage {
     pub elements: String,
 }
 
-impl Page {
+impl SvgPage {
     /// The anchor is "start", "middle" or "end".
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, text: &str) {
         self.elements += &format!(
@@ -58,7 +58,7 @@ impl Page {
 
 /// A whole SVG document, which can also stand inside HTML.
 pub fn picture(figure: &Figure) -> String {
-    let mut page = Page::default();
+    let mut page = SvgPage::default();
     let height = match &figure.drawing {
         Drawing::Chart(drawn) => chart(&mut page, drawn),
         Drawing::Bars(values, name) => bars(&mut page, values, name),
@@ -72,7 +72,7 @@ pub fn picture(figure: &Figure) -> String {
     )
 }
 
-fn bars(page: &mut Page, bars: &[(String, f64)], name: &str) -> f64 {
+fn bars(page: &mut SvgPage, bars: &[(String, f64)], name: &str) -> f64 {
     const ROW: f64 = 19.0;
     let is_signed = name == "alpha";
     let x = |value: f64| {
@@ -116,7 +116,7 @@ fn bars(page: &mut Page, bars: &[(String, f64)], name: &str) -> f64 {
     bottom + 38.0
 }
 
-fn tree(page: &mut Page, tree: &TreeResult) -> f64 {
+fn tree(page: &mut SvgPage, tree: &TreeResult) -> f64 {
     const ROW: f64 = 44.0;
     const LEAVES: f64 = 330.0;
     let outcomes = &tree.outcomes;
@@ -208,7 +208,7 @@ fn tree(page: &mut Page, tree: &TreeResult) -> f64 {
     y(outcomes.len()) - 12.0
 }
 
-fn field(page: &mut Page, field: &TemperatureField) -> f64 {
+fn field(page: &mut SvgPage, field: &TemperatureField) -> f64 {
     let [width, depth] = field.size;
     let scale = (400.0 / width).min(260.0 / depth);
     let (left, size) = (90.0, [scale * width, scale * depth]);

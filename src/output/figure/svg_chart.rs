@@ -1,7 +1,7 @@
 //! Charts as SVG.
 
 use super::scale::Scale;
-use super::svg::{COLOURS, Page, WIDTH, escape};
+use super::svg::{COLOURS, SvgPage, WIDTH, escape};
 use crate::output::layout::shorten;
 use crate::results::{Chart, Stroke};
 
@@ -29,7 +29,7 @@ fn path(places: impl Iterator<Item = Option<[f64; 2]>>) -> String {
 }
 
 /// Returns the height.
-pub fn chart(page: &mut Page, chart: &Chart) -> f64 {
+pub fn chart(page: &mut SvgPage, chart: &Chart) -> f64 {
     let [across, up] = Scale::of(chart);
     let (x, y) = (
         |share: f64| LEFT + share * (RIGHT - LEFT),

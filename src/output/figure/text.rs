@@ -3,9 +3,9 @@
 use anstyle::AnsiColor;
 
 use super::scale::Scale;
-use crate::output::figures::decimals;
 use crate::output::layout::Align::{Left, Right};
 use crate::output::layout::{WIDTH, shorten, table, width};
+use crate::output::numbers::decimals;
 use crate::output::style::{FAINT, STRONG, clean, paint};
 use crate::output::text::{bar, tree};
 use crate::results::{Chart, Drawing, Figure, Stroke};

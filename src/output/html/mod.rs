@@ -5,9 +5,9 @@ mod prose;
 mod results;
 
 use super::figure::escape;
-use super::figures::{self, FULL_DIGITS};
 use super::layout::Align::Left;
-use super::layout::Grid;
+use super::layout::TextTable;
+use super::numbers::{self, FULL_DIGITS};
 use crate::diagnostic::{Sources, Span};
 use crate::results::{Report, ReportContext};
 use page::Page;
@@ -17,7 +17,7 @@ use prose::Prose;
 const LONGEST_TITLE: usize = 110;
 
 /// What it takes to repeat a run.
-pub struct Record<'a> {
+pub struct RunRecord<'a> {
     /// Each file that was read, with its SHA-256.
     pub files: Vec<(String, String)>,
     pub overrides: &'a [String],
@@ -25,11 +25,11 @@ pub struct Record<'a> {
 
 pub fn report(
     report: &Report,
-    dossier: &ReportContext,
-    record: &Record,
+    context: &ReportContext,
+    record: &RunRecord,
     sources: &Sources,
 ) -> String {
-    let mut prose = Prose::of(dossier, sources);
+    let mut prose = Prose::of(context, sources);
     let opening = std::mem::take(&mut prose.opening);
     let (title, introduction) = match opening.split_once("\n\n").unwrap_or((&opening, "")) {
         (first, rest) if (1..=LONGEST_TITLE).contains(&first.len()) => {
@@ -41,8 +41,8 @@ pub fn report(
         ),
     };
     let mut body = Page::default();
-    inputs(&mut body, report, dossier, &mut prose, sources);
-    models(&mut body, dossier, &mut prose, sources);
+    inputs(&mut body, report, context, &mut prose, sources);
+    models(&mut body, context, &mut prose, sources);
     body.element("h2", "", "Results");
     for item in &report.items {
         results::item(&mut body, item, &prose.take(item.span, sources), sources);
@@ -67,7 +67,7 @@ pub fn report(
         page.prose(&description);
     }
     page.0 += &body.0;
-    page.element("h2", "", "Record of the run");
+    page.element("h2", "", "RunRecord of the run");
     page.element("p", "", &format!("Computed by fire {} with seed {}. The same version, seed and files give the same figures.", env!("CARGO_PKG_VERSION"), report.seed));
     let files: Vec<_> = record
         .files
@@ -77,7 +77,7 @@ pub fn report(
     page.element("h3", "", "Input files, with their SHA-256");
     page.lines("", files.iter());
     page.element("h3", "", "The script");
-    page.lines("script", sources.get(dossier.script.file).text.lines());
+    page.lines("script", sources.get(context.script.file).text.lines());
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
@@ -91,14 +91,14 @@ pub fn report(
 fn inputs(
     page: &mut Page,
     report: &Report,
-    dossier: &ReportContext,
+    context: &ReportContext,
     prose: &mut Prose,
     sources: &Sources,
 ) {
     let mut source = |span: Span| {
         // A field of a model has its own comment; that of the statement is the model's.
-        let is_field = dossier.models.iter().any(|model| {
-            dossier.statements.iter().any(|each| {
+        let is_field = context.models.iter().any(|model| {
+            context.statements.iter().any(|each| {
                 [model.span, span].iter().all(|inner| {
                     inner.file == each.file && (each.start..each.end).contains(&inner.start)
                 })
@@ -115,7 +115,7 @@ fn inputs(
             format!("{comment} ({})", sources.place(span))
         }
     };
-    let random: Vec<_> = dossier
+    let random: Vec<_> = context
         .variables
         .iter()
         .map(|each| {
@@ -133,7 +133,7 @@ fn inputs(
         vec![
             each.name.clone(),
             sign.to_owned()
-                + &figures::quantity(each.quantity.value, &each.quantity.unit, FULL_DIGITS),
+                + &numbers::quantity(each.quantity.value, &each.quantity.unit, FULL_DIGITS),
             source(each.span),
         ]
     });
@@ -141,7 +141,7 @@ fn inputs(
     if random.len() + certain.len() > 0 {
         page.element("h2", "", "Inputs");
     }
-    page.table(&Grid::new(
+    page.table(&TextTable::new(
         &[
             ("random variable", Left),
             ("distribution", Left),
@@ -149,7 +149,7 @@ fn inputs(
         ],
         &random,
     ));
-    page.table(&Grid::new(
+    page.table(&TextTable::new(
         &[
             ("given or derived", Left),
             ("value", Left),
@@ -159,11 +159,11 @@ fn inputs(
     ));
 }
 
-fn models(page: &mut Page, dossier: &ReportContext, prose: &mut Prose, sources: &Sources) {
-    if dossier.models.len() + dossier.descriptions.len() > 0 {
+fn models(page: &mut Page, context: &ReportContext, prose: &mut Prose, sources: &Sources) {
+    if context.models.len() + context.descriptions.len() > 0 {
         page.element("h2", "", "Models");
     }
-    for model in &dossier.models {
+    for model in &context.models {
         page.element("h3", "", &format!("{}: `{}`", model.name, model.function));
         page.prose(&prose.take(model.span, sources));
         let rows: Vec<_> = model
@@ -171,13 +171,13 @@ fn models(page: &mut Page, dossier: &ReportContext, prose: &mut Prose, sources: 
             .iter()
             .map(|(name, value)| vec![name.clone(), value.clone()])
             .collect();
-        page.table(&Grid::new(&[("input", Left), ("value", Left)], &rows));
+        page.table(&TextTable::new(&[("input", Left), ("value", Left)], &rows));
     }
-    dossier
+    context
         .figures
         .iter()
         .for_each(|figure| page.figure(figure));
-    for description in &dossier.descriptions {
+    for description in &context.descriptions {
         page.element("h3", "", &format!("About `{}`", description.name));
         page.prose(&description.doc);
         if !description.validity.is_empty() {

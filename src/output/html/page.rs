@@ -1,15 +1,11 @@
 //! The building blocks of a page. Every text passes through `escape`.
 
 use crate::output::figure::{escape, picture};
-use crate::output::layout::{Align, Grid};
+use crate::output::layout::{Align, TextTable};
 use crate::results::Figure;
 
 #[derive(Default)]
 pub struct Page(pub String);
-
-pub fn plain(text: &str) -> String {
-    anstream::adapter::strip_str(text).to_string()
-}
 
 /// Text in which backquotes set off code.
 fn with_code(text: &str) -> String {
@@ -35,7 +31,7 @@ impl Page {
         self.0 += &format!("<pre class=\"{class}\">{spans}</pre>\n");
     }
 
-    pub fn table(&mut self, grid: &Grid) {
+    pub fn table(&mut self, grid: &TextTable) {
         // A column without a heading holds bars of text, for which the page has figures.
         let row = |tag: &str, cells: &mut dyn Iterator<Item = &String>| {
             let shown = cells

@@ -25,11 +25,11 @@ pub struct Prose {
 }
 
 impl Prose {
-    pub fn of(dossier: &ReportContext, sources: &Sources) -> Prose {
-        let text = &sources.get(dossier.script.file).text;
-        let end = Span::new(dossier.script.file, text.len()..text.len());
+    pub fn of(context: &ReportContext, sources: &Sources) -> Prose {
+        let text = &sources.get(context.script.file).text;
+        let end = Span::new(context.script.file, text.len()..text.len());
         let (mut passages, mut from) = (Vec::new(), 0);
-        for &statement in dossier.statements.iter().chain([&end]) {
+        for &statement in context.statements.iter().chain([&end]) {
             let gap = text.get(from..statement.start as usize).unwrap_or("");
             passages.push((
                 statement,

@@ -1,12 +1,13 @@
 //! The verdict of a report, and its results in the order of the script.
 
-use super::page::{Page, plain};
+use super::page::Page;
 use crate::diagnostic::Sources;
 use crate::output::diagnostic::in_one_line;
 use crate::output::figure;
-use crate::output::figures::Claim;
 use crate::output::layout::Align::{Left, Right};
-use crate::output::layout::{Grid, counted};
+use crate::output::layout::{TextTable, counted};
+use crate::output::numbers::Claim;
+use crate::output::style::plain;
 use crate::output::text::{self, inline};
 use crate::results::{Content, Item, Reliability, Report, Shown};
 
@@ -93,7 +94,7 @@ pub fn verdict(page: &mut Page, report: &Report, sources: &Sources) {
             if check.passed { "passed" } else { "FAILED" }.into(),
         ]
     });
-    page.table(&Grid::new(
+    page.table(&TextTable::new(
         &[
             ("check", Left),
             ("found", Left),
@@ -119,7 +120,7 @@ pub fn verdict(page: &mut Page, report: &Report, sources: &Sources) {
             result.method.clone(),
         ])
     });
-    page.table(&Grid::new(
+    page.table(&TextTable::new(
         &[
             ("analysis", Left),
             ("beta", Right),
@@ -192,7 +193,7 @@ fn value(page: &mut Page, shown: &Shown) {
         Shown::Table(table) => page.table(&text::grid(table)),
         Shown::Text(words) => page.element("p", "", words),
         Shown::Uncertain(summary) => {
-            text::figures_of(summary)
+            text::summary_lines(summary)
                 .iter()
                 .for_each(|line| page.element("p", "", plain(line).trim()));
             text::breakdown(summary)

@@ -1,161 +1,173 @@
-//! Probabilities and reliability analyses as JSON.
+//! Fills in the schema of probabilities and reliability analyses.
 
-use serde_json::{Value, json};
-
-use super::merged;
-use super::value::{number, quantity};
+use super::value::{fractiles, measure, quantity};
+use crate::results::schema::*;
 use crate::results::{
     Accuracy, Component, CutSets, Influence, OutcomeResult, OutsideValidity, OverTime, Probability,
-    Quantity, Reliability, TreeResult, Undefined,
+    Provenance, Reliability, TreeResult, Undefined,
 };
 use crate::units::{Dimension, Unit};
 
-pub fn accuracy(accuracy: Accuracy) -> &'static str {
+fn accuracy(accuracy: Accuracy) -> JsonAccuracy {
     match accuracy {
-        Accuracy::Exact => "exact",
-        Accuracy::Sampled => "sampled",
-        Accuracy::Approximate => "approximate",
-        Accuracy::AtMost => "at_most",
-        Accuracy::AtLeast => "at_least",
+        Accuracy::Exact => JsonAccuracy::Exact,
+        Accuracy::Sampled => JsonAccuracy::Sampled,
+        Accuracy::Approximate => JsonAccuracy::Approximate,
+        Accuracy::AtMost => JsonAccuracy::AtMost,
+        Accuracy::AtLeast => JsonAccuracy::AtLeast,
     }
 }
 
-pub fn cov(accuracy: Accuracy, cov: Option<f64>) -> Value {
+fn cov(accuracy: Accuracy, cov: Option<f64>) -> JsonNumber {
     match accuracy {
-        Accuracy::Exact => number(0.0),
-        Accuracy::Sampled => cov.map_or(Value::Null, number),
-        Accuracy::Approximate | Accuracy::AtMost | Accuracy::AtLeast => Value::Null,
+        Accuracy::Exact => JsonNumber(0.0),
+        Accuracy::Sampled => cov.map_or(JsonNumber::NULL, JsonNumber),
+        Accuracy::Approximate | Accuracy::AtMost | Accuracy::AtLeast => JsonNumber::NULL,
     }
 }
 
-fn interval(ends: Option<[f64; 2]>) -> Value {
-    json!(ends.map(|ends| ends.map(number)))
+fn interval(ends: Option<[f64; 2]>) -> JsonInterval {
+    ends.map(|ends| ends.map(JsonNumber))
 }
 
-/// The probability of something other than failure.
-pub fn chance(probability: &Probability) -> Value {
-    json!({
-        "probability": number(probability.pf),
-        "cov": cov(probability.accuracy, probability.cov),
-        "accuracy": accuracy(probability.accuracy),
-        "interval": interval(probability.pf_interval),
-    })
+pub fn event(probability: &Probability) -> JsonEvent {
+    JsonEvent {
+        probability: JsonNumber(probability.pf),
+        cov: cov(probability.accuracy, probability.cov),
+        accuracy: accuracy(probability.accuracy),
+        interval: interval(probability.pf_interval),
+    }
 }
 
-pub fn failure(probability: &Probability) -> Value {
-    json!({
-        "beta": number(probability.beta),
-        "pf": number(probability.pf),
-        "cov": cov(probability.accuracy, probability.cov),
-        "accuracy": accuracy(probability.accuracy),
-        "beta_interval": interval(probability.beta_interval),
-        "pf_interval": interval(probability.pf_interval),
-    })
+fn failure(probability: &Probability) -> JsonFailure {
+    JsonFailure {
+        beta: JsonNumber(probability.beta),
+        pf: JsonNumber(probability.pf),
+        cov: cov(probability.accuracy, probability.cov),
+        accuracy: accuracy(probability.accuracy),
+        beta_interval: interval(probability.beta_interval),
+        pf_interval: interval(probability.pf_interval),
+    }
 }
 
-pub fn reliability(result: &Reliability) -> Value {
-    let details = json!({
-        "method": result.method,
-        "evaluations": result.evaluations,
-        "variables": result.variables.iter().map(influence).collect::<Value>(),
-        "event_trees": result.trees.iter().map(tree).collect::<Value>(),
-        "components": result.components.iter().map(component).collect::<Value>(),
-        "cut_sets": result.cut_sets.as_ref().map(cut_sets),
-        "over_time": result.over_time.as_ref().map(over_time),
-        "undefined": result.undefined.as_ref().map(undefined),
-        "outside_validity": result.validity.iter().map(outside).collect::<Value>(),
-        "notes": result.notes,
+pub fn estimate(estimate: &Provenance, place: JsonPlace) -> JsonEstimate {
+    let probability = estimate.probability.as_ref();
+    let (claim, relative_error) = probability.map_or((estimate.accuracy, estimate.cov), |own| {
+        (own.accuracy, own.cov)
     });
-    merged(failure(&result.probability), details)
+    JsonEstimate {
+        method: estimate.method.clone(),
+        evaluations: estimate.evaluations,
+        accuracy: accuracy(claim),
+        cov: cov(claim, relative_error),
+        probability: probability.map(|probability| JsonEstimatedProbability {
+            beta: JsonNumber(probability.beta),
+            pf: JsonNumber(probability.pf),
+            beta_interval: interval(probability.beta_interval),
+            pf_interval: interval(probability.pf_interval),
+        }),
+        place,
+    }
 }
 
-fn influence(variable: &Influence) -> Value {
-    json!({
-        "name": variable.name,
-        "alpha": number(variable.alpha),
-        "design_value": quantity(&variable.design_value),
-        "median": quantity(&variable.median),
-        "distribution": variable.distribution,
-    })
+pub fn reliability(result: &Reliability) -> JsonReliability {
+    JsonReliability {
+        failure: failure(&result.probability),
+        method: result.method.clone(),
+        evaluations: result.evaluations,
+        variables: result.variables.iter().map(influence).collect(),
+        event_trees: result.trees.iter().map(tree).collect(),
+        components: result.components.iter().map(component).collect(),
+        cut_sets: result.cut_sets.as_ref().map(cut_sets),
+        over_time: result.over_time.as_ref().map(over_time),
+        undefined: result.undefined.as_ref().map(undefined),
+        outside_validity: result.validity.iter().map(outside).collect(),
+        notes: result.notes.clone(),
+    }
 }
 
-fn tree(tree: &TreeResult) -> Value {
-    json!({ "name": tree.name, "outcomes": tree.outcomes.iter().map(outcome).collect::<Value>() })
+fn influence(variable: &Influence) -> JsonInfluence {
+    JsonInfluence {
+        name: variable.name.clone(),
+        alpha: JsonNumber(variable.alpha),
+        design_value: quantity(&variable.design_value),
+        median: quantity(&variable.median),
+        distribution: variable.distribution.clone(),
+    }
 }
 
-fn outcome(outcome: &OutcomeResult) -> Value {
-    let reached = merged(
-        json!({ "label": outcome.label }),
-        chance(&outcome.probability),
-    );
-    let failures = json!({
-        "conditional": outcome.conditional.as_ref().map(failure),
-        "share_of_failures": number(outcome.share),
+fn tree(tree: &TreeResult) -> JsonEventTree {
+    JsonEventTree {
+        name: tree.name.clone(),
+        outcomes: tree.outcomes.iter().map(outcome).collect(),
+    }
+}
+
+fn outcome(outcome: &OutcomeResult) -> JsonTreeOutcome {
+    JsonTreeOutcome {
+        label: outcome.label.clone(),
+        event: event(&outcome.probability),
+        conditional: outcome.conditional.as_ref().map(failure),
+        share_of_failures: JsonNumber(outcome.share),
+    }
+}
+
+fn component(component: &Component) -> JsonComponent {
+    JsonComponent {
+        name: component.name.clone(),
+        event: event(&component.probability),
+        in_failures: JsonNumber(component.in_failures),
+        criticality: JsonNumber(component.criticality),
+        sensitivity: JsonNumber(component.sensitivity),
+        birnbaum: JsonNumber(component.birnbaum),
+        risk_achievement_worth: JsonNumber(component.risk_achievement_worth),
+        risk_reduction_worth: JsonNumber(component.risk_reduction_worth),
+    }
+}
+
+fn cut_sets(sets: &CutSets) -> JsonCutSets {
+    let likeliest = sets.likeliest.iter().map(|set| JsonCutSet {
+        events: set.events.clone(),
+        probability: JsonNumber(set.probability),
     });
-    merged(reached, failures)
+    JsonCutSets {
+        count: Some(sets.count).filter(|count| count.is_finite()),
+        likeliest: likeliest.collect(),
+    }
 }
 
-fn component(component: &Component) -> Value {
-    let measures = json!({
-        "in_failures": number(component.in_failures),
-        "criticality": number(component.criticality),
-        "sensitivity": number(component.sensitivity),
-        "birnbaum": number(component.birnbaum),
-        "risk_achievement_worth": number(component.risk_achievement_worth),
-        "risk_reduction_worth": number(component.risk_reduction_worth),
-    });
-    merged(
-        merged(
-            json!({ "name": component.name }),
-            chance(&component.probability),
-        ),
-        measures,
-    )
-}
-
-fn cut_sets(sets: &CutSets) -> Value {
-    let listed = sets
-        .likeliest
-        .iter()
-        .map(|set| json!({ "events": set.events, "probability": set.probability }));
-    json!({ "count": sets.count, "likeliest": listed.collect::<Value>() })
-}
-
-fn over_time(history: &OverTime) -> Value {
-    let time = |value: f64| {
-        quantity(&Quantity {
-            value,
-            unit: Unit::for_dimension(Dimension::TIME),
-        })
-    };
+fn over_time(history: &OverTime) -> JsonOverTime {
+    let unit = Unit::for_dimension(Dimension::TIME);
     let steps = history
         .steps
         .iter()
-        .map(|(at, probability)| merged(json!({ "time": time(*at) }), failure(probability)));
-    let fractiles = history
-        .failure_times
-        .iter()
-        .map(|(probability, at)| merged(json!({ "probability": probability }), time(*at)));
-    json!({
-        "steps": steps.collect::<Value>(),
-        "target": history.target.map(|(beta, at)| json!({ "beta": number(beta), "time_below": time(at) })),
-        "failure_time_fractiles": fractiles.collect::<Value>(),
-    })
+        .map(|(time, probability)| JsonTimeStep {
+            time: measure(*time, &unit),
+            failure: failure(probability),
+        });
+    JsonOverTime {
+        steps: steps.collect(),
+        target: history.target.map(|(beta, time)| JsonTarget {
+            beta: JsonNumber(beta),
+            time_below: measure(time, &unit),
+        }),
+        failure_time_fractiles: fractiles(&history.failure_times, &unit),
+    }
 }
 
-fn undefined(undefined: &Undefined) -> Value {
-    json!({
-        "samples": undefined.samples,
-        "probability": number(undefined.probability),
-        "beta_if_safe": number(undefined.beta_if_safe),
-        "causes": undefined.causes,
-    })
+fn undefined(undefined: &Undefined) -> JsonUndefined {
+    JsonUndefined {
+        samples: undefined.samples,
+        probability: JsonNumber(undefined.probability),
+        beta_if_safe: JsonNumber(undefined.beta_if_safe),
+        causes: undefined.causes.clone(),
+    }
 }
 
-fn outside(validity: &OutsideValidity) -> Value {
-    json!({
-        "limit": validity.limit,
-        "variables": validity.variables,
-        "share_of_failures": number(validity.share_of_failures),
-    })
+fn outside(validity: &OutsideValidity) -> JsonOutsideValidity {
+    JsonOutsideValidity {
+        limit: validity.limit.clone(),
+        variables: validity.variables.clone(),
+        share_of_failures: JsonNumber(validity.share_of_failures),
+    }
 }

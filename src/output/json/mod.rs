@@ -1,45 +1,46 @@
-//! Results as one JSON object. `docs/command-line.md` lists the keys.
+//! Writes results as one JSON object, in the schema of `results::schema`.
 
 mod analysis;
 mod value;
 
-use serde_json::{Map, Value, json};
-
-use super::diagnostic::{most_important, severity_name};
+use super::diagnostic::most_important;
 use super::style::is_control;
-use crate::diagnostic::{Diagnostic, Label, Sources, Span};
-use crate::results::{Check, Content, Item, Provenance, Report, ReportContext};
+use crate::diagnostic::{Diagnostic, Label, Severity, Sources, Span};
+use crate::results::schema::*;
+use crate::results::{Comparison, Content, Item, Provenance, Report, ReportContext};
 
-/// Raised when a key changes its meaning or goes away. New keys do not raise it.
-pub const FORMAT: u32 = 1;
 const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Gathers the reports of one command.
-#[derive(Default)]
-pub struct Document {
-    seed: Option<u64>,
-    inputs: Map<String, Value>,
-    definitions: Map<String, Value>,
-    results: Map<String, Value>,
-    values: Map<String, Value>,
-    analyses: Map<String, Value>,
-    checks: Vec<Value>,
-    printed: Vec<Value>,
-    plots: Vec<Value>,
-    diagnostics: Vec<Value>,
-    diagnostics_omitted: usize,
+pub struct JsonWriter {
+    run: JsonRun,
 }
 
-impl Document {
+impl Default for JsonWriter {
+    fn default() -> Self {
+        let run = JsonRun {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            definitions: Some(Default::default()),
+            results: Some(Default::default()),
+            ..JsonRun::default()
+        };
+        JsonWriter { run }
+    }
+}
+
+impl JsonWriter {
     pub fn add_results(&mut self, report: &Report, sources: &Sources) {
-        self.seed = Some(report.seed);
+        self.run.seed = Some(report.seed);
         for named in &report.values {
-            let value = match named.bound {
-                Some(side) => value::bound(&named.quantity, side.is_gt()),
-                None => value::quantity(&named.quantity),
+            let entry = JsonNamedQuantity {
+                quantity: match named.bound {
+                    Some(side) => value::bound(&named.quantity, side.is_gt()),
+                    None => value::quantity(&named.quantity),
+                },
+                estimates: estimates(&named.estimates, sources),
             };
-            let entry = with_estimates(value, &named.estimates, sources);
-            self.values.insert(named.name.clone(), entry);
+            self.run.values.insert(named.name.clone(), entry);
         }
         for item in &report.items {
             self.add_item(item, sources);
@@ -47,172 +48,140 @@ impl Document {
     }
 
     /// `files` are the data files, each with a text that changes when it does.
-    pub fn add_dossier(
+    pub fn add_context(
         &mut self,
-        dossier: ReportContext,
+        context: ReportContext,
         files: impl Iterator<Item = (String, String)>,
         sources: &Sources,
     ) {
-        let entry = |(name, text): (String, String)| (name, text.into());
-        self.inputs.extend(dossier.inputs().chain(files).map(entry));
-        self.definitions
-            .extend(dossier.definitions.into_iter().map(entry));
-        let results = dossier.results.into_iter();
-        self.results
-            .extend(results.map(|(name, result, estimates)| {
-                (
-                    name,
-                    with_estimates(value::shown(&result), &estimates, sources),
-                )
-            }));
+        self.run.inputs.extend(context.inputs().chain(files));
+        let definitions = self.run.definitions.get_or_insert_default();
+        definitions.extend(context.definitions);
+        let results = self.run.results.get_or_insert_default();
+        for (name, result, provenance) in context.results {
+            let entry = JsonNamedValue {
+                value: value::shown(&result),
+                estimates: estimates(&provenance, sources),
+            };
+            results.insert(name, entry);
+        }
     }
 
     fn add_item(&mut self, item: &Item, sources: &Sources) {
-        let entry = |own| {
-            with_estimates(
-                merged(own, place(item.span, sources)),
-                &item.estimates,
-                sources,
-            )
+        let statement = JsonStatement {
+            place: place(item.span, sources),
+            estimates: estimates(&item.estimates, sources),
         };
-        let source = || json!({ "source": sources.phrase(item.span) });
         match &item.content {
-            Content::Printed(values) => self.printed.push(entry(merged(
-                json!({ "values": value::each(values) }),
-                source(),
-            ))),
+            Content::Printed(values) => self.run.printed.push(JsonPrint {
+                values: value::each(values),
+                source: Some(sources.phrase(item.span)),
+                statement,
+            }),
             Content::Analysis { name, result } => {
-                self.analyses
-                    .insert(name.clone(), entry(value::shown(result)));
+                let value = value::shown(result);
+                let entry = JsonAnalysis { value, statement };
+                self.run.analyses.insert(name.clone(), entry);
             }
             Content::Plot { .. } => {
-                let titles: Vec<String> = super::figure::of_item(item)
-                    .into_iter()
-                    .map(|figure| figure.title)
-                    .collect();
-                self.plots.push(entry(json!({ "titles": titles })));
+                let figures = super::figure::of_item(item).into_iter();
+                let titles = figures.map(|figure| figure.title).collect();
+                self.run.plots.push(JsonPlot { titles, statement });
             }
-            Content::Check(result) => self.checks.push(entry(merged(check(result), source()))),
+            Content::Check(check) => self.run.checks.push(JsonCheck {
+                label: check.label.clone(),
+                passed: check.passed,
+                comparison: check.comparison.as_ref().map(comparison),
+                source: Some(sources.phrase(item.span)),
+                statement,
+            }),
         }
     }
 
     pub fn add_diagnostics(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {
         let kept = most_important(diagnostics, MAX_DIAGNOSTICS);
-        self.diagnostics_omitted += diagnostics.len() - kept.len();
-        self.diagnostics
-            .extend(kept.into_iter().map(|kept| diagnostic(kept, sources)));
+        self.run.diagnostics_omitted += diagnostics.len() - kept.len();
+        let entries = kept.into_iter().map(|kept| diagnostic(kept, sources));
+        self.run.diagnostics.extend(entries);
     }
 
-    /// The object as text, with a final line break.
     pub fn finish(self) -> String {
-        let document = json!({
-            "format": FORMAT,
-            "version": env!("CARGO_PKG_VERSION"),
-            "seed": self.seed,
-            "inputs": self.inputs,
-            "definitions": self.definitions,
-            "values": self.values,
-            "analyses": self.analyses,
-            "results": self.results,
-            "checks": self.checks,
-            "printed": self.printed,
-            "plots": self.plots,
-            "diagnostics": self.diagnostics,
-            "diagnostics_omitted": self.diagnostics_omitted,
-        });
-        // JSON lets strings hold some control characters raw, and a terminal would obey them.
-        let mut text = String::new();
-        for character in format!("{document:#}\n").chars() {
-            if character != '\n' && is_control(character) {
-                text += &format!("\\u{:04x}", character as u32);
-            } else {
-                text.push(character);
-            }
+        to_text(&self.run)
+    }
+}
+
+/// The object as text, with a final line break.
+fn to_text(run: &JsonRun) -> String {
+    let json = serde_json::to_string_pretty(run).expect("all keys of the schema are strings");
+    // JSON lets strings hold some control characters raw, and a terminal would obey them.
+    let mut text = String::new();
+    for character in json.chars() {
+        if character != '\n' && is_control(character) {
+            text += &format!("\\u{:04x}", character as u32);
+        } else {
+            text.push(character);
         }
-        text
     }
+    text + "\n"
 }
 
-/// The keys of two objects in one.
-fn merged(mut first: Value, second: Value) -> Value {
-    if let (Some(keys), Value::Object(more)) = (first.as_object_mut(), second) {
-        keys.extend(more);
-    }
-    first
-}
-
-fn place(span: Span, sources: &Sources) -> Value {
+fn place(span: Span, sources: &Sources) -> JsonPlace {
     let source = sources.get(span.file);
     let (line, column) = source.position(span.start);
-    json!({ "file": source.name, "line": line, "column": column })
-}
-
-fn stretch(span: Span, sources: &Sources) -> Value {
-    let (line, column) = sources.get(span.file).position(span.end);
-    merged(
-        place(span, sources),
-        json!({ "end_line": line, "end_column": column }),
-    )
-}
-
-fn with_estimates(mut entry: Value, estimates: &[Provenance], sources: &Sources) -> Value {
-    let estimate = |estimate: &Provenance| {
-        let basis = json!({
-            "method": estimate.method,
-            "evaluations": estimate.evaluations,
-            "accuracy": analysis::accuracy(estimate.accuracy),
-            "cov": analysis::cov(estimate.accuracy, estimate.cov),
-        });
-        let figures = estimate
-            .probability
-            .as_ref()
-            .map_or(Value::Null, analysis::failure);
-        merged(merged(basis, figures), place(estimate.span, sources))
-    };
-    if !estimates.is_empty() {
-        entry["estimates"] = estimates.iter().map(estimate).collect();
+    JsonPlace {
+        file: source.name.to_string(),
+        line,
+        column,
     }
-    entry
 }
 
-fn check(check: &Check) -> Value {
-    let comparison = check.comparison.as_ref().map(|comparison| {
-        let tolerance = comparison.tolerance.as_ref();
-        json!({
-            "left": value::shown(&comparison.left),
-            "operator": comparison.operator,
-            "right": value::shown(&comparison.right),
-            "tolerance": tolerance.map(|tolerance| value::difference(tolerance.value, &tolerance.unit)),
-        })
-    });
-    json!({ "label": check.label, "passed": check.passed, "comparison": comparison })
+fn span(span: Span, sources: &Sources) -> JsonSpan {
+    let (end_line, end_column) = sources.get(span.file).position(span.end);
+    JsonSpan {
+        start: place(span, sources),
+        end_line,
+        end_column,
+    }
 }
 
-fn diagnostic(diagnostic: &Diagnostic, sources: &Sources) -> Value {
-    let labels = |labels: &[Label]| -> Value {
-        let label = |label: &Label| {
-            merged(
-                json!({ "message": label.text }),
-                stretch(label.span, sources),
-            )
-        };
-        labels.iter().map(label).collect()
+fn estimates(estimates: &[Provenance], sources: &Sources) -> Vec<JsonEstimate> {
+    let entry = |estimate: &Provenance| analysis::estimate(estimate, place(estimate.span, sources));
+    estimates.iter().map(entry).collect()
+}
+
+fn comparison(comparison: &Comparison) -> JsonComparison {
+    let tolerance = comparison.tolerance.as_ref();
+    JsonComparison {
+        left: value::shown(&comparison.left),
+        operator: comparison.operator.into(),
+        right: value::shown(&comparison.right),
+        tolerance: tolerance.map(|tolerance| value::difference(tolerance.value, &tolerance.unit)),
+    }
+}
+
+fn diagnostic(diagnostic: &Diagnostic, sources: &Sources) -> JsonDiagnostic {
+    let label = |label: &Label| JsonLabel {
+        message: label.text.clone(),
+        span: span(label.span, sources),
     };
-    let head = json!({
-        "severity": severity_name(diagnostic.severity),
-        "code": diagnostic.code,
-        "message": diagnostic.message,
-    });
-    let tail = json!({
-        "labels": labels(&diagnostic.labels),
-        "hints": diagnostic.hints,
-        "trace": labels(&diagnostic.trace),
-    });
-    merged(merged(head, stretch(diagnostic.span, sources)), tail)
+    JsonDiagnostic {
+        severity: match diagnostic.severity {
+            Severity::Error => JsonSeverity::Error,
+            Severity::Warning => JsonSeverity::Warning,
+        },
+        code: diagnostic.code.into(),
+        message: diagnostic.message.clone(),
+        span: span(diagnostic.span, sources),
+        labels: diagnostic.labels.iter().map(label).collect(),
+        hints: diagnostic.hints.clone(),
+        trace: diagnostic.trace.iter().map(label).collect(),
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use serde_json::{Value, json};
+
     use super::*;
     use crate::output::samples::*;
     use crate::results::{Accuracy, Reliability, Shown};
@@ -224,7 +193,7 @@ mod tests {
             items: vec![item(span, content)],
             ..Report::default()
         };
-        let mut document = Document::default();
+        let mut document = JsonWriter::default();
         document.add_results(&report, &sources);
         document.finish()
     }

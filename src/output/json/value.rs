@@ -1,104 +1,120 @@
-//! Values as JSON. Each has a `kind`, and numbers are in the unit they are shown in.
+//! Fills in the schema of values. Numbers go into the unit that they are shown in.
 
-use serde_json::{Map, Value, json};
-
-use super::{analysis, merged};
-use crate::output::figures::in_unit;
+use super::analysis;
+use crate::output::numbers::in_unit;
+use crate::results::schema::{
+    JsonBound, JsonFractile, JsonNumber, JsonOutcome, JsonOutcomeShare, JsonQuantity, JsonSummary,
+    JsonValue, JsonVarianceShare,
+};
 use crate::results::{OutcomeShare, Quantity, Shown, Summary};
 use crate::units::Unit;
 
-/// JSON has no infinities, so they are strings. What is not a number is null.
-pub fn number(value: f64) -> Value {
-    if value.is_infinite() {
-        json!(value.to_string())
-    } else {
-        json!(value)
+pub fn measure(value: f64, unit: &Unit) -> JsonQuantity {
+    JsonQuantity {
+        value: JsonNumber(in_unit(value, unit)),
+        unit: unit.to_string(),
+        bound: None,
+        standard_error: None,
     }
 }
 
-fn measure(value: f64, unit: &Unit) -> Value {
-    json!({ "value": number(in_unit(value, unit)), "unit": unit.to_string() })
-}
-
-pub fn quantity(quantity: &Quantity) -> Value {
+pub fn quantity(quantity: &Quantity) -> JsonQuantity {
     measure(quantity.value, &quantity.unit)
 }
 
-pub fn bound(limit: &Quantity, is_lower: bool) -> Value {
-    merged(
-        quantity(limit),
-        json!({ "bound": if is_lower { "lower" } else { "upper" } }),
-    )
+pub fn bound(limit: &Quantity, is_lower: bool) -> JsonQuantity {
+    JsonQuantity {
+        bound: Some(match is_lower {
+            true => JsonBound::Lower,
+            false => JsonBound::Upper,
+        }),
+        ..measure(limit.value, &limit.unit)
+    }
 }
 
 /// A distance between two values in `unit`.
-pub fn difference(value: f64, unit: &Unit) -> Value {
+pub fn difference(value: f64, unit: &Unit) -> JsonQuantity {
     measure(value, &unit.difference())
 }
 
-pub fn each(values: &[Shown]) -> Value {
+/// From pairs of a probability and its fractile.
+pub fn fractiles(pairs: &[(f64, f64)], unit: &Unit) -> Vec<JsonFractile> {
+    let fractile = |&(probability, value): &(f64, f64)| JsonFractile {
+        probability: JsonNumber(probability),
+        value: JsonNumber(in_unit(value, unit)),
+        unit: unit.to_string(),
+    };
+    pairs.iter().map(fractile).collect()
+}
+
+pub fn each(values: &[Shown]) -> Vec<JsonValue> {
     values.iter().map(shown).collect()
 }
 
-pub fn shown(value: &Shown) -> Value {
-    let (kind, keys) = match value {
-        Shown::Quantity(value) => ("quantity", quantity(value)),
-        Shown::Bound { limit, is_lower } => ("quantity", bound(limit, *is_lower)),
-        Shown::Text(text) => ("text", json!({ "value": text })),
-        Shown::Truth(truth) => ("boolean", json!({ "value": truth })),
-        Shown::Description(text) => ("description", json!({ "value": text })),
-        Shown::Uncertain(spread) => ("uncertain", summary(spread)),
-        Shown::Event(chance) => ("event", analysis::chance(chance)),
+pub fn shown(value: &Shown) -> JsonValue {
+    match value {
+        Shown::Quantity(value) => JsonValue::Quantity(quantity(value)),
+        Shown::Bound { limit, is_lower } => JsonValue::Quantity(bound(limit, *is_lower)),
+        Shown::Text(text) => JsonValue::Text {
+            value: text.clone(),
+        },
+        Shown::Truth(truth) => JsonValue::Boolean { value: *truth },
+        Shown::Description(text) => JsonValue::Description {
+            value: text.clone(),
+        },
+        Shown::Uncertain(spread) => JsonValue::Uncertain(Box::new(summary(spread))),
+        Shown::Event(probability) => JsonValue::Event(analysis::event(probability)),
         Shown::Outcomes(outcomes) => {
-            let outcome = |(label, chance): &(String, _)| {
-                merged(json!({ "label": label }), analysis::chance(chance))
+            let outcome = |(label, probability): &(String, _)| JsonOutcome {
+                label: label.clone(),
+                event: analysis::event(probability),
             };
-            (
-                "outcomes",
-                json!({ "outcomes": outcomes.iter().map(outcome).collect::<Value>() }),
-            )
+            JsonValue::Outcomes {
+                outcomes: outcomes.iter().map(outcome).collect(),
+            }
         }
-        Shown::List { items, omitted } => {
-            ("list", json!({ "items": each(items), "omitted": omitted }))
-        }
-        Shown::Record { model, fields } => {
-            let fields: Map<_, _> = fields
+        Shown::List { items, omitted } => JsonValue::List {
+            items: each(items),
+            omitted: *omitted,
+        },
+        Shown::Record { model, fields } => JsonValue::Record {
+            model: (!model.is_empty()).then(|| model.clone()),
+            fields: fields
                 .iter()
                 .map(|(name, value)| (name.clone(), shown(value)))
-                .collect();
-            (
-                "record",
-                json!({ "model": (!model.is_empty()).then_some(model), "fields": fields }),
-            )
+                .collect(),
+        },
+        Shown::Table(table) => JsonValue::Table {
+            columns: table.columns.clone(),
+            rows: table.rows.iter().map(|row| each(row)).collect(),
+        },
+        Shown::Reliability(result) => {
+            JsonValue::Reliability(Box::new(analysis::reliability(result)))
         }
-        Shown::Table(table) => {
-            let rows: Value = table.rows.iter().map(|row| each(row)).collect();
-            ("table", json!({ "columns": table.columns, "rows": rows }))
-        }
-        Shown::Reliability(result) => ("reliability", analysis::reliability(result)),
-    };
-    merged(json!({ "kind": kind }), keys)
+    }
 }
 
-fn summary(summary: &Summary) -> Value {
+fn summary(summary: &Summary) -> JsonSummary {
     let unit = &summary.unit;
-    let fractile = |&(probability, value): &(f64, f64)| {
-        merged(json!({ "probability": probability }), measure(value, unit))
+    let share = |(name, share): &(String, f64)| JsonVarianceShare {
+        name: name.clone(),
+        share: JsonNumber(*share),
     };
-    let share = |(name, share): &(String, f64)| json!({ "name": name, "share": share });
-    let outcome = |outcome: &OutcomeShare| {
-        let part = json!({ "label": outcome.label, "mean": outcome.mean.as_ref().map(quantity), "share_of_mean": outcome.share });
-        merged(part, analysis::chance(&outcome.probability))
+    let outcome = |outcome: &OutcomeShare| JsonOutcomeShare {
+        label: outcome.label.clone(),
+        mean: outcome.mean.as_ref().map(quantity),
+        share_of_mean: outcome.share,
+        event: analysis::event(&outcome.probability),
     };
-    json!({
-        "mean": measure(summary.mean, unit),
-        "sd": difference(summary.sd, unit),
-        "fractiles": summary.fractiles.iter().map(fractile).collect::<Value>(),
-        "method": summary.method,
-        "samples": summary.samples,
-        "mean_error": difference(summary.mean_error, unit),
-        "undefined_share": summary.undefined_share,
-        "variance_shares": summary.variance_shares.iter().map(share).collect::<Value>(),
-        "outcomes": summary.outcomes.iter().map(outcome).collect::<Value>(),
-    })
+    JsonSummary {
+        mean: measure(summary.mean, unit),
+        sd: difference(summary.sd, unit),
+        fractiles: fractiles(&summary.fractiles, unit),
+        method: summary.method.clone(),
+        samples: summary.samples,
+        mean_error: difference(summary.mean_error, unit),
+        undefined_share: JsonNumber(summary.undefined_share),
+        variance_shares: summary.variance_shares.iter().map(share).collect(),
+        outcomes: summary.outcomes.iter().map(outcome).collect(),
+    }
 }

@@ -1,9 +1,9 @@
-//! A reliability analysis: the figures first, then what drives them, then what limits them.
+//! A reliability analysis: beta and pf first, then what drives them, then what limits them.
 
 use super::system;
-use crate::output::figures::{self, Claim, decimals, percent};
 use crate::output::layout::Align::{Left, Right};
-use crate::output::layout::{Grid, counted, indent, paragraph, shorten};
+use crate::output::layout::{TextTable, counted, indent, paragraph, shorten};
+use crate::output::numbers::{self, Claim, decimals, percent};
 use crate::output::style::{CAUTION, FAINT, STRONG, clean, paint};
 use crate::results::{
     Accuracy, Influence, OutsideValidity, Quantity, Reliability, TreeResult, Undefined,
@@ -51,7 +51,7 @@ pub fn opening(result: &Reliability) -> Vec<String> {
     lines
 }
 
-pub fn sections(result: &Reliability) -> Vec<Grid> {
+pub fn sections(result: &Reliability) -> Vec<TextTable> {
     let mut tables: Vec<_> = result.over_time.iter().map(system::over_time).collect();
     tables.push(variables(&result.variables));
     tables.extend(result.trees.iter().map(tree));
@@ -90,9 +90,9 @@ fn method(result: &Reliability) -> String {
     )
 }
 
-fn variables(all: &[Influence]) -> Grid {
+fn variables(all: &[Influence]) -> TextTable {
     if all.is_empty() {
-        return Grid::default();
+        return TextTable::default();
     }
     let count = if all.len() <= FEW_VARIABLES {
         all.len()
@@ -104,7 +104,7 @@ fn variables(all: &[Influence]) -> Grid {
             .clamp(1, MAX_VARIABLES)
     };
     let (listed, others) = all.split_at(count);
-    let value = |quantity: &Quantity| figures::quantity(quantity.value, &quantity.unit, 4);
+    let value = |quantity: &Quantity| numbers::quantity(quantity.value, &quantity.unit, 4);
     let row = |variable: &Influence| {
         let sign = if variable.alpha >= 0.005 { "+" } else { "" };
         vec![
@@ -122,7 +122,7 @@ fn variables(all: &[Influence]) -> Grid {
         ("design value", Left),
         ("median", Left),
     ];
-    let mut grid = Grid::new(&columns, &listed.iter().map(row).collect::<Vec<_>>());
+    let mut grid = TextTable::new(&columns, &listed.iter().map(row).collect::<Vec<_>>());
     if !others.is_empty() {
         let share = others.iter().map(|variable| variable.alpha.powi(2)).sum();
         grid.footer.push(format!(
@@ -134,7 +134,7 @@ fn variables(all: &[Influence]) -> Grid {
     grid
 }
 
-pub fn tree(tree: &TreeResult) -> Grid {
+pub fn tree(tree: &TreeResult) -> TextTable {
     let heading = shorten(&format!("outcome of {}", clean(&tree.name)), LONGEST_NAME);
     let columns = [
         (heading.as_str(), Left),
@@ -156,7 +156,7 @@ pub fn tree(tree: &TreeResult) -> Grid {
             },
         ]
     });
-    Grid::new(&columns, &rows.collect::<Vec<_>>())
+    TextTable::new(&columns, &rows.collect::<Vec<_>>())
 }
 
 fn remarks(result: &Reliability) -> Vec<String> {
@@ -186,7 +186,7 @@ fn undefined(undefined: &Undefined) -> String {
     format!(
         "A model is undefined in {} (probability {}), counted as failure: {}. Counted as safe, beta would be {}.",
         counted(undefined.samples, "sample"),
-        figures::chance(undefined.probability, 2),
+        numbers::chance(undefined.probability, 2),
         undefined.causes.join("; "),
         decimals(undefined.beta_if_safe, 2),
     )

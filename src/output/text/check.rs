@@ -2,8 +2,8 @@
 
 use super::value;
 use crate::diagnostic::{Sources, Span};
-use crate::output::figures::{self, ALL_DIGITS, FULL_DIGITS};
 use crate::output::layout::{WIDTH, counted, paragraph, shorten};
+use crate::output::numbers::{self, ALL_DIGITS, FULL_DIGITS};
 use crate::output::style::{BAD, GOOD, clean, paint};
 use crate::results::{Check, Comparison, Quantity, Report, Shown};
 
@@ -44,7 +44,7 @@ pub fn sides(comparison: &Comparison) -> (String, String) {
     };
     // The right side is usually the limit, in the unit that the reader thinks in.
     let shown = if right.unit.is_plain() { left } else { right };
-    let write = |value, digits| figures::quantity(value, &shown.unit, digits);
+    let write = |value, digits| numbers::quantity(value, &shown.unit, digits);
     let tolerance = comparison
         .tolerance
         .as_ref()
@@ -63,7 +63,7 @@ pub fn sides(comparison: &Comparison) -> (String, String) {
 fn margin_of(tolerance: f64, like: &Quantity) -> String {
     format!(
         " +- {}",
-        figures::quantity(tolerance, &like.unit.difference(), FULL_DIGITS)
+        numbers::quantity(tolerance, &like.unit.difference(), FULL_DIGITS)
     )
 }
 

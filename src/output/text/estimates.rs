@@ -1,8 +1,8 @@
-//! Says how a figure was estimated, and how well.
+//! Says how a number was estimated, and how well.
 
 use crate::diagnostic::Sources;
-use crate::output::figures::sampling_error;
 use crate::output::layout::{counted, paragraph, shorten};
+use crate::output::numbers::sampling_error;
 use crate::output::style::{FAINT, clean, paint};
 use crate::results::{Accuracy, Provenance};
 
@@ -33,7 +33,7 @@ pub fn basis(
     parts.join(", ")
 }
 
-/// The lines under a `print` or a `check`. Exact figures need none.
+/// The lines under a `print` or a `check`. Exact numbers need none.
 pub fn lines(margin: &str, estimates: &[Provenance], sources: &Sources) -> Vec<String> {
     let inexact: Vec<_> = estimates
         .iter()

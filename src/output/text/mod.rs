@@ -11,7 +11,7 @@ pub use analysis::{bar, cautions, opening, sections, tree};
 pub use check::{sides, tally};
 pub use estimates::lines as estimates;
 pub use help::{help, parameter, variables};
-pub use value::{breakdown, figures_of, grid, inline, printed};
+pub use value::{breakdown, grid, inline, printed, summary_lines};
 
 use super::figure;
 use super::style::{STRONG, clean, paint};

@@ -1,9 +1,9 @@
 //! The tables that break a result down: by time, component, cut set, variable and outcome.
 
 use super::analysis::{LONGEST_NAME, bar};
-use crate::output::figures::{self, Claim, decimals, percent};
 use crate::output::layout::Align::{Left, Right};
-use crate::output::layout::{Grid, shorten};
+use crate::output::layout::{TextTable, shorten};
+use crate::output::numbers::{self, Claim, decimals, percent};
 use crate::output::style::clean;
 use crate::results::{Component, CutSets, OverTime, Summary};
 use crate::units::{Dimension, Unit, format_number};
@@ -14,14 +14,14 @@ fn name(text: &str) -> String {
     shorten(&clean(text), LONGEST_NAME)
 }
 
-fn with_remainder(mut grid: Grid, count: usize) -> Grid {
+fn with_remainder(mut grid: TextTable, count: usize) -> TextTable {
     grid.footer
         .extend((count > MAX_ROWS).then(|| format!("and {} more", count - MAX_ROWS)));
     grid
 }
 
-pub fn over_time(history: &OverTime) -> Grid {
-    let time = |seconds: f64| figures::quantity(seconds, &Unit::for_dimension(Dimension::TIME), 3);
+pub fn over_time(history: &OverTime) -> TextTable {
+    let time = |seconds: f64| numbers::quantity(seconds, &Unit::for_dimension(Dimension::TIME), 3);
     let row = |(at, probability): &(f64, _)| {
         let beta = Claim::beta(probability);
         vec![
@@ -37,7 +37,7 @@ pub fn over_time(history: &OverTime) -> Grid {
         ("95 % interval", Left),
         ("pf", Right),
     ];
-    let mut grid = Grid::new(&columns, &history.steps.iter().map(row).collect::<Vec<_>>());
+    let mut grid = TextTable::new(&columns, &history.steps.iter().map(row).collect::<Vec<_>>());
     grid.footer
         .extend(history.target.map(|(target, at)| match at.is_finite() {
             true => format!(
@@ -55,9 +55,9 @@ pub fn over_time(history: &OverTime) -> Grid {
     grid
 }
 
-pub fn components(all: &[Component]) -> Grid {
+pub fn components(all: &[Component]) -> TextTable {
     if all.len() < 2 {
-        return Grid::default();
+        return TextTable::default();
     }
     let row = |component: &Component| {
         vec![
@@ -76,7 +76,7 @@ pub fn components(all: &[Component]) -> Grid {
         ("sensitivity", Right),
     ];
     with_remainder(
-        Grid::new(
+        TextTable::new(
             &columns,
             &all.iter().take(MAX_ROWS).map(row).collect::<Vec<_>>(),
         ),
@@ -84,7 +84,7 @@ pub fn components(all: &[Component]) -> Grid {
     )
 }
 
-pub fn cut_sets(sets: &CutSets) -> Grid {
+pub fn cut_sets(sets: &CutSets) -> TextTable {
     let heading = match sets.likeliest.len() as f64 == sets.count {
         true => "minimal cut set".to_owned(),
         false => format!(
@@ -95,31 +95,34 @@ pub fn cut_sets(sets: &CutSets) -> Grid {
     let rows = sets.likeliest.iter().map(|set| {
         vec![
             shorten(&clean(&set.events.join(", ")), 80),
-            figures::chance(set.probability, 3),
+            numbers::chance(set.probability, 3),
         ]
     });
-    Grid::new(
+    TextTable::new(
         &[(&heading, Left), ("probability", Right)],
         &rows.collect::<Vec<_>>(),
     )
 }
 
-pub fn variance_shares(summary: &Summary) -> Grid {
+pub fn variance_shares(summary: &Summary) -> TextTable {
     let shares = &summary.variance_shares;
     if shares.len() < 2 {
-        return Grid::default();
+        return TextTable::default();
     }
     let rows = shares
         .iter()
         .take(MAX_ROWS)
         .map(|(variable, share)| vec![name(variable), percent(*share), bar(*share)]);
     let columns = [("variable", Left), ("share of variance", Right), ("", Left)];
-    with_remainder(Grid::new(&columns, &rows.collect::<Vec<_>>()), shares.len())
+    with_remainder(
+        TextTable::new(&columns, &rows.collect::<Vec<_>>()),
+        shares.len(),
+    )
 }
 
-pub fn outcome_shares(summary: &Summary) -> Grid {
+pub fn outcome_shares(summary: &Summary) -> TextTable {
     if summary.outcomes.is_empty() {
-        return Grid::default();
+        return TextTable::default();
     }
     let rows = summary.outcomes.iter().map(|outcome| {
         let mean = outcome.mean.as_ref();
@@ -127,7 +130,7 @@ pub fn outcome_shares(summary: &Summary) -> Grid {
             name(&outcome.label),
             Claim::pf(&outcome.probability).alone(),
             mean.map_or("not reached".into(), |mean| {
-                figures::quantity(mean.value, &mean.unit, 3)
+                numbers::quantity(mean.value, &mean.unit, 3)
             }),
             outcome.share.map(percent).unwrap_or_default(),
         ]
@@ -138,5 +141,5 @@ pub fn outcome_shares(summary: &Summary) -> Grid {
         ("mean if reached", Right),
         ("share of mean", Right),
     ];
-    Grid::new(&columns, &rows.collect::<Vec<_>>())
+    TextTable::new(&columns, &rows.collect::<Vec<_>>())
 }

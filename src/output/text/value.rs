@@ -1,9 +1,9 @@
 //! Printed values: on one line where they fit, and laid out over several where they do not.
 
 use super::{analysis, system};
-use crate::output::figures::{self, Claim, FULL_DIGITS, percent, sampling_error, supported_digits};
 use crate::output::layout::Align::{Left, Right};
-use crate::output::layout::{Grid, WIDTH, counted, fill, grouped, indent, table, width};
+use crate::output::layout::{TextTable, WIDTH, counted, fill, grouped, indent, table, width};
+use crate::output::numbers::{self, Claim, FULL_DIGITS, percent, sampling_error, supported_digits};
 use crate::output::style::{FAINT, clean, paint};
 use crate::results::{Accuracy, Probability, Shown, Summary, Table};
 use crate::units::{Unit, format_number};
@@ -139,7 +139,7 @@ fn record_opening(model: &str) -> String {
 /// A value on one line, as it appears inside another.
 pub fn inline(value: &Shown) -> String {
     match value {
-        Shown::Quantity(quantity) => figures::quantity(quantity.value, &quantity.unit, FULL_DIGITS),
+        Shown::Quantity(quantity) => numbers::quantity(quantity.value, &quantity.unit, FULL_DIGITS),
         Shown::Bound { limit, is_lower } => format!(
             "{} {}",
             if *is_lower { ">" } else { "<" },
@@ -186,7 +186,7 @@ pub fn inline(value: &Shown) -> String {
 }
 
 fn probability(probability: &Probability) -> String {
-    let figure = Claim::pf(probability).alone();
+    let number = Claim::pf(probability).alone();
     let remark = match (probability.accuracy, probability.cov) {
         (Accuracy::Exact, _) => "exact".to_owned(),
         (Accuracy::Sampled, Some(cov)) => sampling_error(cov),
@@ -194,10 +194,10 @@ fn probability(probability: &Probability) -> String {
         (Accuracy::Approximate, _) => "an approximation".to_owned(),
         (Accuracy::AtMost | Accuracy::AtLeast, _) => "a bound at 95 % confidence".to_owned(),
     };
-    format!("{figure} ({remark})")
+    format!("{number} ({remark})")
 }
 
-pub fn grid(cells: &Table) -> Grid {
+pub fn grid(cells: &Table) -> TextTable {
     let headings: Vec<_> = cells.columns.iter().map(|heading| clean(heading)).collect();
     let is_numeric = |column: usize| {
         cells
@@ -222,26 +222,26 @@ pub fn grid(cells: &Table) -> Grid {
         .iter()
         .map(|row| row.iter().map(cell).collect())
         .collect();
-    Grid::new(&columns, &rows)
+    TextTable::new(&columns, &rows)
 }
 
-/// A figure of a summary, to the digits that the error of its mean supports.
-fn figure(summary: &Summary, value: f64, unit: &Unit) -> String {
+/// A number of a summary, to the digits that the error of its mean supports.
+fn statistic(summary: &Summary, value: f64, unit: &Unit) -> String {
     // Digits far finer than the spread say nothing, and numerical integration does not give them.
     let error = (2.0 * summary.mean_error).max(summary.sd / 200.0);
-    let error = figures::in_unit(error, &summary.unit.difference());
-    let digits = supported_digits(figures::in_unit(value, unit), error).min(FULL_DIGITS);
-    figures::quantity(value, unit, digits)
+    let error = numbers::in_unit(error, &summary.unit.difference());
+    let digits = supported_digits(numbers::in_unit(value, unit), error).min(FULL_DIGITS);
+    numbers::quantity(value, unit, digits)
 }
 
 fn moments(summary: &Summary) -> String {
-    let mean = figure(summary, summary.mean, &summary.unit);
-    let sd = figure(summary, summary.sd, &summary.unit.difference());
+    let mean = statistic(summary, summary.mean, &summary.unit);
+    let sd = statistic(summary, summary.sd, &summary.unit.difference());
     format!("mean {mean}, sd {sd}")
 }
 
 /// The moments, the fractiles and what they rest on.
-pub fn figures_of(summary: &Summary) -> Vec<String> {
+pub fn summary_lines(summary: &Summary) -> Vec<String> {
     let mut lines = vec![moments(summary)];
     // A rare extreme can make the sd far wider than all that the fractiles span.
     let ends = summary.fractiles.first().zip(summary.fractiles.last());
@@ -256,7 +256,7 @@ pub fn figures_of(summary: &Summary) -> Vec<String> {
     };
     let fractiles = summary.fractiles.iter().map(|&(probability, value)| {
         let level = format_number(100.0 * probability, FULL_DIGITS);
-        format!("{level} %: {},", figure(bulk, value, &summary.unit))
+        format!("{level} %: {},", statistic(bulk, value, &summary.unit))
     });
     if !summary.fractiles.is_empty() {
         lines.extend(fill("  fractiles ", fractiles));
@@ -264,7 +264,7 @@ pub fn figures_of(summary: &Summary) -> Vec<String> {
     }
     let mut basis = clean(&summary.method);
     if summary.samples > 0 {
-        let error = figures::quantity(summary.mean_error, &summary.unit.difference(), 2);
+        let error = numbers::quantity(summary.mean_error, &summary.unit.difference(), 2);
         basis += &format!(
             ", {}, standard error of the mean {error}",
             counted(summary.samples, "sample")
@@ -280,7 +280,7 @@ pub fn figures_of(summary: &Summary) -> Vec<String> {
     lines
 }
 
-pub fn breakdown(summary: &Summary) -> [Grid; 2] {
+pub fn breakdown(summary: &Summary) -> [TextTable; 2] {
     [
         system::variance_shares(summary),
         system::outcome_shares(summary),
@@ -288,7 +288,7 @@ pub fn breakdown(summary: &Summary) -> [Grid; 2] {
 }
 
 fn spread(summary: &Summary) -> Vec<String> {
-    let mut lines = figures_of(summary);
+    let mut lines = summary_lines(summary);
     for section in breakdown(summary)
         .iter()
         .filter(|section| !section.rows.is_empty())

@@ -58,10 +58,10 @@ pub fn decimals(value: f64, count: usize) -> String {
     }
 }
 
-/// A figure, and how the true value relates to it.
+/// A number, and how the true value relates to it.
 pub struct Claim {
     relation: char,
-    figure: String,
+    number: String,
     /// The 95 % interval, such as "3.94 to 3.96".
     pub interval: Option<String>,
 }
@@ -135,21 +135,21 @@ impl Claim {
     ) -> Self {
         Self {
             relation,
-            figure: write(value),
+            number: write(value),
             interval: ends.map(|[low, high]| format!("{} to {}", write(low), write(high))),
         }
     }
 
     /// Such as "beta > 5.20".
     pub fn of(&self, name: &str) -> String {
-        format!("{name} {} {}", self.relation, self.figure)
+        format!("{name} {} {}", self.relation, self.number)
     }
 
     /// Such as "3.95" or "> 5.20".
     pub fn alone(&self) -> String {
         match self.relation {
-            '=' => self.figure.clone(),
-            relation => format!("{relation} {}", self.figure),
+            '=' => self.number.clone(),
+            relation => format!("{relation} {}", self.number),
         }
     }
 }
@@ -215,7 +215,7 @@ mod tests {
     }
 
     #[test]
-    fn exact_and_approximate_figures_are_told_apart() {
+    fn exact_and_approximate_numbers_are_told_apart() {
         assert_eq!(
             claims(&probability(Accuracy::Exact, 0.06, 1.55477)),
             "beta = 1.555, pf = 0.06"
