@@ -1,4 +1,4 @@
-//! Telling titles, names and units from the data below them.
+//! Finds the header rows of a table: titles, names and units.
 
 use super::number::{is_number, per_cent};
 use super::{Cell, read_unit};

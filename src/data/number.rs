@@ -19,7 +19,7 @@ impl Mark {
         }
     }
 
-    /// The finite number that a text is with this decimal mark. Thousands may be set apart.
+    /// Parses a finite number with this decimal mark. It may have thousands separators.
     pub fn read(self, text: &str) -> Option<f64> {
         let (decimal, grouping) = self.signs();
         let text = text.replace(['−', '–'], "-").replace(['d', 'D', 'E'], "e");

@@ -114,7 +114,7 @@ impl Table {
 }
 
 impl Column {
-    /// Whether the column is called so, in any letter case, with or without its unit.
+    /// Whether the column has this name, in any letter case, with or without its unit.
     pub fn is_called(&self, name: &str) -> bool {
         let name = name.trim().to_lowercase();
         [

@@ -20,7 +20,7 @@ const SPELLINGS: [(&str, &[&str]); 5] = [
     ("h", &["hr", "hrs", "hour", "hours", "std", "stunden"]),
 ];
 
-/// A name in capitals or in small letters counts if only one unit is spelt so.
+/// A name in capitals or in small letters counts if it matches only one unit.
 fn named(name: &str) -> Option<Unit> {
     let lower = name.to_lowercase();
     let has_own_case = name.starts_with(char::is_lowercase) && name != lower;

@@ -5,7 +5,7 @@ use super::style::{clean, plain};
 use super::text::inline;
 use crate::results::{Axis, Chart, Drawing, Figure, Item, Quantity, Shown, Table};
 
-/// What a file is about, and its text.
+/// The title of a CSV file, and its text.
 pub type Sheet = (String, String);
 
 /// A spreadsheet would take some first characters for the start of a formula.
@@ -39,7 +39,7 @@ fn write(headings: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Stri
             .write_record(row)
             .expect("writing to memory cannot fail");
     }
-    // Without the mark, spreadsheets misread the degree sign.
+    // Without the byte order mark, spreadsheets misread the degree sign.
     format!(
         "\u{feff}{}",
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default())

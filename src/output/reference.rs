@@ -4,7 +4,7 @@ use super::layout::fill;
 use super::style::clean;
 use crate::results::{Chapter, Help};
 
-/// Keeps markup from becoming HTML, except in code, where it cannot.
+/// Escapes HTML outside code, which needs no escaping.
 fn prose(text: &str) -> String {
     let part = |(index, part): (usize, &str)| {
         if index % 2 == 0 {

@@ -12,7 +12,7 @@ pub struct ReportContext {
     pub constants: Vec<(String, String)>,
     /// The source text of each declaration that was used.
     pub definitions: Vec<(String, String)>,
-    /// What rests on an analysis and has a name, besides the analyses of the script.
+    /// The named values that rest on an analysis, other than the script's analyses themselves.
     pub results: Vec<(String, Shown, Vec<Provenance>)>,
     pub variables: Vec<RandomInput>,
     pub models: Vec<Model>,

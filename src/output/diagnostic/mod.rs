@@ -13,9 +13,9 @@ const MAX_DIAGNOSTICS: usize = 50;
 const MAX_LABELS: usize = 12;
 const MAX_CALLS: usize = 8;
 /// A message may quote the script, and a name there can be megabytes long.
-const LONGEST_MESSAGE: usize = 8 * WIDTH;
+const MAX_MESSAGE_LENGTH: usize = 8 * WIDTH;
 
-/// Each diagnostic followed by a blank line. Of very many, the first and a count of the others.
+/// Each diagnostic followed by a blank line. Those beyond the limit are only counted.
 pub fn render(diagnostics: &[Diagnostic], sources: &Sources) -> String {
     let kept = most_important(diagnostics, MAX_DIAGNOSTICS);
     let mut text: String = kept
@@ -82,7 +82,7 @@ fn severity_name(severity: Severity) -> &'static str {
 }
 
 fn brief(text: &str) -> String {
-    clean(&shorten(text, LONGEST_MESSAGE))
+    clean(&shorten(text, MAX_MESSAGE_LENGTH))
 }
 
 fn location(span: Span, sources: &Sources) -> String {
@@ -147,7 +147,7 @@ fn lines(diagnostic: &Diagnostic, sources: &Sources) -> Vec<String> {
     let lead = |word: &str| format!("{} {} ", margin("", "="), paint(REMARK, word));
     for hint in &diagnostic.hints {
         let mut lead = lead("help:");
-        for line in shorten(hint, LONGEST_MESSAGE).lines() {
+        for line in shorten(hint, MAX_MESSAGE_LENGTH).lines() {
             lines.extend(paragraph(&lead, &clean(line)));
             lead = " ".repeat(super::layout::width(&lead));
         }

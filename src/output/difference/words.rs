@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices, group_diff_ops};
+use similar::algorithms::{Capture, Compact, Replace, myers};
+use similar::{DiffOp, DiffTag, group_diff_ops};
 
 use super::Both;
 use crate::output::layout::shorten;
@@ -51,7 +52,10 @@ fn operations(old: &[&str], new: &[&str]) -> Vec<DiffOp> {
     let tail = from_the_end.take_while(is_equal).count();
     let (old_len, new_len) = (old.len() - head - tail, new.len() - head - tail);
     if old_len.min(new_len) == 0 || old_len.max(new_len) <= MAX_COMPARED_WORDS {
-        return capture_diff_slices(Algorithm::Myers, old, new);
+        // `capture_diff` would do the same, but compiles all six of the crate's algorithms.
+        let mut steps = Compact::new(Replace::new(Capture::new()), old, new);
+        let Ok(()) = myers::diff(&mut steps, old, 0..old.len(), new, 0..new.len());
+        return steps.into_inner().into_inner().into_ops();
     }
     let equal = |old_index, new_index, len| DiffOp::Equal {
         old_index,

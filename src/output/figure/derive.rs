@@ -123,7 +123,7 @@ fn over_time(history: &OverTime) -> Chart {
     }
 }
 
-/// Of the finite values, without the outer 0.05 % at each end.
+/// A histogram of the finite values, without the outer 0.05 % at each end.
 fn histogram(summary: &Summary) -> Option<Chart> {
     let values: Vec<(f64, f64)> = summary
         .sample
@@ -171,7 +171,7 @@ fn histogram(summary: &Summary) -> Option<Chart> {
     })
 }
 
-/// The first column against the most telling of the others, and those in the same unit.
+/// Plots the most informative column, and the others in its unit, against the first column.
 fn tabulated(table: &Table) -> Option<(String, Chart)> {
     let quantities = |column: usize| -> Option<Vec<Option<&Quantity>>> {
         let cells = table.rows.iter().map(|row| match row.get(column)? {

@@ -48,7 +48,7 @@ impl Scale {
         }
     }
 
-    /// The scales across and up.
+    /// The scales of the x axis and the y axis.
     pub fn of(chart: &Chart) -> [Scale; 2] {
         let points = || chart.series.iter().flat_map(|series| &series.points);
         let bands = chart.series.iter().flat_map(|series| {
@@ -76,7 +76,7 @@ impl Scale {
             .filter(|share| (-0.001..=1.001).contains(share))
     }
 
-    /// Shares along the axis, with their labels.
+    /// The positions of the ticks, from 0 to 1, with their labels.
     pub fn ticks(&self) -> Vec<(f64, String)> {
         let count = (self.ends[1] - self.ends[0]).clamp(1.0, 20.0);
         let tick = |index: usize| {

@@ -8,7 +8,7 @@ use crate::results::{Drawing, Figure, TemperatureField, TreeResult};
 use crate::units::format_number;
 
 pub const WIDTH: f64 = 680.0;
-/// Told apart with any colour vision (Okabe and Ito).
+/// A palette that is safe for colour-blind readers (Okabe and Ito).
 pub const COLOURS: [&str; 6] = [
     "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
 ];
@@ -17,7 +17,7 @@ const HEAT: [&str; 12] = [
     "#f46d43", "#d73027", "#a50026", "#5c0015",
 ];
 
-/// Text that stays text in HTML and XML, in an element or an attribute.
+/// Escapes text for an element or an attribute of HTML or XML.
 pub fn escape(text: &str) -> String {
     let text = clean(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     text.replace('&', "&amp;")

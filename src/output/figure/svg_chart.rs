@@ -10,7 +10,7 @@ const TOP: f64 = 6.0;
 const BOTTOM: f64 = 216.0;
 const RIGHT: f64 = WIDTH - 20.0;
 
-/// A path that breaks off where a point has no place, without points that no eye could see.
+/// An SVG path with a gap at each point off the scale. Points too close to tell apart are dropped.
 fn path(places: impl Iterator<Item = Option<[f64; 2]>>) -> String {
     let (mut path, mut last) = (String::new(), None::<[f64; 2]>);
     for place in places {

@@ -14,7 +14,7 @@ use page::Page;
 use prose::Prose;
 
 /// A first line that is longer than this is no title.
-const LONGEST_TITLE: usize = 110;
+const MAX_TITLE_LENGTH: usize = 110;
 
 /// What it takes to repeat a run.
 pub struct RunRecord<'a> {
@@ -32,7 +32,7 @@ pub fn report(
     let mut prose = Prose::of(context, sources);
     let opening = std::mem::take(&mut prose.opening);
     let (title, introduction) = match opening.split_once("\n\n").unwrap_or((&opening, "")) {
-        (first, rest) if (1..=LONGEST_TITLE).contains(&first.len()) => {
+        (first, rest) if (1..=MAX_TITLE_LENGTH).contains(&first.len()) => {
             (first.trim_start_matches("# ").trim_end_matches('.'), rest)
         }
         _ => (

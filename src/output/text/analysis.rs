@@ -9,11 +9,11 @@ use crate::results::{
     Accuracy, Influence, OutsideValidity, Quantity, Reliability, TreeResult, Undefined,
 };
 
-/// Up to this many variables are all listed. Of more, only those that matter are.
+/// With more variables than this, those with a negligible alpha are not listed.
 const FEW_VARIABLES: usize = 12;
 const MAX_VARIABLES: usize = 20;
 const NEGLIGIBLE_ALPHA: f64 = 0.05;
-pub const LONGEST_NAME: usize = 42;
+pub const MAX_NAME_LENGTH: usize = 42;
 
 pub fn lines(result: &Reliability) -> Vec<String> {
     let mut lines = opening(result);
@@ -108,7 +108,7 @@ fn variables(all: &[Influence]) -> TextTable {
     let row = |variable: &Influence| {
         let sign = if variable.alpha >= 0.005 { "+" } else { "" };
         vec![
-            shorten(&clean(&variable.name), LONGEST_NAME),
+            shorten(&clean(&variable.name), MAX_NAME_LENGTH),
             format!("{sign}{}", decimals(variable.alpha, 2)),
             bar(variable.alpha),
             value(&variable.design_value),
@@ -135,7 +135,10 @@ fn variables(all: &[Influence]) -> TextTable {
 }
 
 pub fn tree(tree: &TreeResult) -> TextTable {
-    let heading = shorten(&format!("outcome of {}", clean(&tree.name)), LONGEST_NAME);
+    let heading = shorten(
+        &format!("outcome of {}", clean(&tree.name)),
+        MAX_NAME_LENGTH,
+    );
     let columns = [
         (heading.as_str(), Left),
         ("probability", Right),
@@ -146,7 +149,7 @@ pub fn tree(tree: &TreeResult) -> TextTable {
         let conditional = outcome.conditional.as_ref();
         let is_unseen = conditional.is_some_and(|given| given.accuracy == Accuracy::AtMost);
         vec![
-            shorten(&clean(&outcome.label), LONGEST_NAME),
+            shorten(&clean(&outcome.label), MAX_NAME_LENGTH),
             Claim::pf(&outcome.probability).alone(),
             conditional.map_or("not reached".to_owned(), |given| Claim::beta(given).alone()),
             if is_unseen && outcome.share == 0.0 {

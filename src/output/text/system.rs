@@ -1,6 +1,6 @@
 //! The tables that break a result down: by time, component, cut set, variable and outcome.
 
-use super::analysis::{LONGEST_NAME, bar};
+use super::analysis::{MAX_NAME_LENGTH, bar};
 use crate::output::layout::Align::{Left, Right};
 use crate::output::layout::{TextTable, shorten};
 use crate::output::numbers::{self, Claim, decimals, percent};
@@ -11,7 +11,7 @@ use crate::units::{Dimension, Unit, format_number};
 const MAX_ROWS: usize = 15;
 
 fn name(text: &str) -> String {
-    shorten(&clean(text), LONGEST_NAME)
+    shorten(&clean(text), MAX_NAME_LENGTH)
 }
 
 fn with_remainder(mut grid: TextTable, count: usize) -> TextTable {
