@@ -8,8 +8,11 @@ mod data;
 mod diagnostic;
 mod engine;
 mod eval;
+mod ide;
 mod output;
+mod report;
 mod results;
+mod session;
 mod syntax;
 mod units;
 

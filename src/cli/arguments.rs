@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 
-use crate::eval::DEFAULT_SEED;
+use crate::session::DEFAULT_SEED;
 
 /// More than any one machine gains from, and few enough to start.
 const MAX_THREADS: i64 = 1024;

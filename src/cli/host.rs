@@ -12,7 +12,11 @@ use super::files::Loaded;
 use super::progress::Progress;
 use super::revision::Revision;
 use super::{console, files, library};
-use crate::eval::{DEFAULT_SEED, Host, Script, Session, Settings};
+use crate::eval::Host;
+use crate::eval::Script;
+use crate::session::DEFAULT_SEED;
+use crate::session::Session;
+use crate::session::Settings;
 
 /// A file that a run has read.
 #[derive(Clone)]

@@ -10,10 +10,11 @@ use super::console::{self, Console};
 use super::host::{Input, SystemHost};
 use super::{Status, files, library, watch};
 use crate::diagnostic::{Diagnostic, Sources, Span};
-use crate::eval::{Script, Session};
+use crate::eval::Script;
 use crate::output::json::JsonWriter;
 use crate::output::layout::counted;
 use crate::results::Report;
+use crate::session::Session;
 
 pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
     let machine = SystemHost::new(false);

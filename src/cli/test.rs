@@ -8,13 +8,14 @@ use super::console::{self, Console};
 use super::host::SystemHost;
 use super::{Status, export, files, library, run};
 use crate::diagnostic::Sources;
-use crate::eval::{Script, Session};
+use crate::eval::Script;
 use crate::output::diagnostic::in_one_line;
 use crate::output::junit;
 use crate::output::layout::{counted, paragraph};
 use crate::output::style::{BAD, GOOD, clean, paint};
 use crate::output::text::Transcript;
 use crate::results::Report;
+use crate::session::Session;
 use crate::syntax;
 
 /// Of one script. `fire run` shows them all.

@@ -1,45 +1,18 @@
-//! Names, modules and unit checks: turns a script into a graph and asks for its reliability.
+//! Names, modules and unit checks: turns a script into the engine's model and asks questions of it.
+//!
+//! Each folder uses only those before it: `value`, `program`, `state`, `operations`, `types`,
+//! `expression`, `analysis`, `natives`, `script`, and then the [`Interpreter`].
 
 mod analysis;
-mod annotations;
-mod arguments;
-mod arithmetic;
-mod branching;
-mod call;
-mod comparison;
-mod conditions;
-mod correlations;
-mod definitions;
-mod dossier;
-mod doubt;
-mod evaluator;
-mod event_tree;
-mod examination;
-mod exposures;
-mod expression;
-mod function;
-mod host;
-mod inspect;
-mod loading;
-mod modules;
+pub mod expression;
+mod interpreter;
 mod natives;
-mod navigation;
-mod overrides;
-mod plot;
-mod quantities;
-mod records;
-mod reference;
-mod resolve;
-mod scope;
-mod script;
-mod session;
-mod show;
-mod statements;
-mod stdlib;
-mod value;
-mod variables;
-mod variants;
+pub mod operations;
+pub mod program;
+pub mod script;
+pub mod state;
+pub mod types;
+pub mod value;
 
-pub use examination::IncrementalCheck;
-pub use host::{Host, Script};
-pub use session::{DEFAULT_SEED, Session, Settings};
+pub use interpreter::Interpreter;
+pub use program::host::{Host, Script};

@@ -15,7 +15,7 @@ pub struct ReportContext {
     /// The named values that rest on an analysis, other than the script's analyses themselves.
     pub results: Vec<(String, Shown, Vec<Provenance>)>,
     pub variables: Vec<RandomInput>,
-    pub models: Vec<Model>,
+    pub models: Vec<ModelInputs>,
     /// Each kind of model that is used, once.
     pub descriptions: Vec<Help>,
     /// The temperatures of the fires and members that were put together.
@@ -31,7 +31,7 @@ pub struct RandomInput {
 
 /// A named compartment, fire, member or the like.
 #[derive(Debug)]
-pub struct Model {
+pub struct ModelInputs {
     pub name: String,
     /// The function that made it.
     pub function: String,

@@ -11,8 +11,10 @@ use crate::cli::host::SystemHost;
 use crate::cli::repl::completion::{self, Expected};
 use crate::cli::repl::help;
 use crate::diagnostic::{Diagnostic, FileId, Span};
-use crate::eval::{IncrementalCheck, Script, Session};
+use crate::eval::Script;
+use crate::eval::script::checking::IncrementalCheck;
 use crate::output::diagnostic::most_important;
+use crate::session::Session;
 use crate::syntax;
 
 const MAX_DIAGNOSTICS: usize = 200;

@@ -1,7 +1,7 @@
 //! What may be typed at the cursor. Works on unfinished text, which the parser cannot read.
 
 use super::help;
-use crate::eval::Session;
+use crate::session::Session;
 use crate::units::Unit;
 
 /// What the text before a word calls for.

@@ -16,8 +16,8 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 use super::Repl;
 use super::completion::{self, Expected};
 use crate::cli::console::wants_colour;
-use crate::eval::Session;
 use crate::output::style::{FAINT, STRONG, paint};
+use crate::session::Session;
 use crate::syntax::{TokenClass, highlight};
 
 const PROMPT: &str = "fire> ";

@@ -2,11 +2,11 @@
 
 use crate::cli::explain;
 use crate::diagnostic::nearest;
-use crate::eval::Session;
 use crate::output::layout::{Align, indent, paragraph, table};
 use crate::output::numbers::{self, FULL_DIGITS};
 use crate::output::style::{REMARK, STRONG, paint};
 use crate::output::text;
+use crate::session::Session;
 use crate::units::Unit;
 
 /// Each command, its argument and what it does.

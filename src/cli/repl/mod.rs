@@ -17,8 +17,8 @@ use super::arguments::Evaluation;
 use super::console::{self, Console};
 use super::host::SystemHost;
 use super::{Status, files};
-use crate::eval::Session;
 use crate::output::{diagnostic, text};
+use crate::session::Session;
 use crate::syntax::is_incomplete;
 
 pub fn repl(

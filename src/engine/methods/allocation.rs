@@ -3,7 +3,7 @@
 
 use super::problem::{Meter, SECOND};
 use super::sampler::{Sampler, Source};
-use super::{Basis, Failure, Probability, interval};
+use super::{Accuracy, MethodError, RawEstimate, interval};
 use rayon::prelude::*;
 
 /// The sampling error that each stratum should reach for its own sake.
@@ -30,13 +30,13 @@ impl Goal {
     }
 }
 
-pub fn total(samplers: &[Sampler], known: f64) -> Probability {
+pub fn total(samplers: &[Sampler], known: f64) -> RawEstimate {
     let strata: Vec<_> = samplers
         .iter()
         .map(|sampler| (sampler.probability, sampler.estimate()))
         .collect();
     let mut total = interval::total(known, &strata);
-    if total.basis == Basis::Sampled {
+    if total.accuracy == Accuracy::Sampled {
         total.standard_error = samplers.iter().map(error_in_total).fold(0.0, libm::hypot);
     }
     total
@@ -48,14 +48,14 @@ fn error_in_total(sampler: &Sampler) -> f64 {
     let estimate = sampler.estimate();
     let searched_in_vain = sampler.exploration.is_some() && matches!(sampler.source, Source::Crude);
     sampler.probability
-        * match estimate.basis {
-            Basis::Sampled => estimate.standard_error,
+        * match estimate.accuracy {
+            Accuracy::Sampled => estimate.standard_error,
             _ if searched_in_vain => 0.0,
             _ => bound(&estimate) / 3.0,
         }
 }
 
-fn bound(estimate: &Probability) -> f64 {
+fn bound(estimate: &RawEstimate) -> f64 {
     interval::reach(estimate).into_iter().fold(0.0, f64::max)
 }
 
@@ -64,7 +64,7 @@ fn deviation(sampler: &Sampler) -> f64 {
     error_in_total(sampler) * (sampler.tally.samples as f64).sqrt()
 }
 
-fn draw(samplers: &mut [Sampler], counts: &[u64]) -> Result<(), Failure> {
+fn draw(samplers: &mut [Sampler], counts: &[u64]) -> Result<(), MethodError> {
     (samplers.par_iter_mut().zip(counts)).try_for_each(|(sampler, &count)| sampler.draw(count))
 }
 
@@ -74,7 +74,7 @@ pub fn sample_to_goal(
     known: f64,
     goal: Goal,
     meter: &Meter,
-) -> Result<(), Failure> {
+) -> Result<(), MethodError> {
     let mut work = 0.0;
     loop {
         let wanted = wanted_samples(samplers, known, goal);
@@ -152,7 +152,7 @@ fn wanted_samples(samplers: &[Sampler], known: f64, goal: Goal) -> Vec<f64> {
         } else {
             0.0
         };
-        let shortfall = if estimate.basis == Basis::Sampled {
+        let shortfall = if estimate.accuracy == Accuracy::Sampled {
             let ratio = estimate.standard_error / estimate.rarer() / STRATUM_COV.max(goal.cov);
             ratio * ratio
         } else if sampler.exploration.is_some() {
@@ -171,10 +171,10 @@ pub fn sample_exactly(
     samplers: &mut [Sampler],
     samples: u64,
     meter: &Meter,
-) -> Result<(), Failure> {
+) -> Result<(), MethodError> {
     let strata = samplers.len() as u64;
     if samples < 2 * strata {
-        return Err(Failure::TooFewSamples {
+        return Err(MethodError::TooFewSamples {
             minimum: 2 * strata,
         });
     }

@@ -7,8 +7,8 @@ use super::mixture::Mixture;
 use super::problem::{MIN_KEPT_POINTS, Meter, Problem, SECOND, Side};
 use super::sampler::{Sampler, Source};
 use super::{
-    Basis, Control, Estimate, Failure, FailurePoint, Method, Stratum, StratumEstimate, Warning,
-    fit, interval, regions,
+    Accuracy, Control, Estimate, FailurePoint, Method, MethodError, Stratum, StratumEstimate,
+    Warning, fit, interval, regions,
 };
 use crate::engine::numeric::stream::Stream;
 use rayon::prelude::*;
@@ -32,7 +32,7 @@ pub fn estimate(
     known: f64,
     method: Method,
     control: &Control,
-) -> Result<Estimate, Failure> {
+) -> Result<Estimate, MethodError> {
     if strata.is_empty() {
         let total = interval::total(known, &[]);
         return Ok(Estimate {
@@ -93,7 +93,7 @@ pub fn estimate(
         prepare(&mut sampler, method, searched[index], goal, stream.child(1))?;
         Ok(sampler)
     });
-    let mut samplers = samplers.collect::<Result<Vec<_>, Failure>>()?;
+    let mut samplers = samplers.collect::<Result<Vec<_>, MethodError>>()?;
     let needs_design_point = matches!(
         method,
         Method::ImportanceSampling { .. } | Method::Form | Method::Sorm
@@ -103,7 +103,7 @@ pub fn estimate(
             .iter()
             .all(|sampler| sampler.design_points().is_empty())
     {
-        return Err(Failure::NoDesignPoint { stratum: 0 });
+        return Err(MethodError::NoDesignPoint { stratum: 0 });
     }
     match samples {
         Some(samples) => sample_exactly(&mut samplers, samples, &meter)?,
@@ -136,7 +136,7 @@ fn prepare(
     search: bool,
     goal: Goal,
     stream: Stream,
-) -> Result<(), Failure> {
+) -> Result<(), MethodError> {
     let problem = sampler.problem;
     match method {
         Method::MonteCarlo { .. } => {}
@@ -159,7 +159,7 @@ fn prepare(
     Ok(())
 }
 
-fn aim_at_design_points(sampler: &mut Sampler, found: Exploration) -> Result<(), Failure> {
+fn aim_at_design_points(sampler: &mut Sampler, found: Exploration) -> Result<(), MethodError> {
     let components = fit::at_design_points(found.aims());
     if components.is_empty() {
         return sampler.adapt(found);
@@ -176,7 +176,7 @@ fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate 
     let total = allocation::total(samplers, known);
     let strata: Vec<StratumEstimate> = samplers.par_iter().map(describe).collect();
     let mut warnings = Vec::new();
-    if total.basis == Basis::Sampled {
+    if total.accuracy == Accuracy::Sampled {
         let cov = total.standard_error / total.rarer();
         if let Some(target) = target.filter(|&target| cov > target) {
             warnings.push(Warning::TargetNotReached { cov, target });
@@ -245,14 +245,14 @@ fn course(sampler: &Sampler, result: &StratumEstimate) -> &'static str {
         .is_some_and(|region| region.converged);
     match (
         &sampler.source,
-        result.probability.basis,
+        result.probability.accuracy,
         sampler.exploration.is_some(),
     ) {
-        (Source::Crude, Basis::NoFailureSeen, true) => {
+        (Source::Crude, Accuracy::AtMost, true) => {
             "neither sampling nor a search far into the tails found a failure, so only a bound is known"
         }
-        (_, Basis::NoFailureSeen, _) => "no sample failed, so only a bound is known",
-        (_, Basis::NoSurvivorSeen, _) => "every sample failed, so only a bound is known",
+        (_, Accuracy::AtMost, _) => "no sample failed, so only a bound is known",
+        (_, Accuracy::AtLeast, _) => "every sample failed, so only a bound is known",
         (Source::Crude, _, true) => "failure was common enough for plain Monte Carlo",
         (Source::Crude, ..) => "independent samples were drawn, with no search for failure regions",
         (Source::Hypercube, ..) => {

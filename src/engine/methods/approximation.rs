@@ -3,7 +3,7 @@
 use super::problem::{Point, Problem, SECOND};
 use super::sampler::Sampler;
 use super::search::DesignPoint;
-use super::{Basis, Estimate, Failure, Probability, Warning, interval, regions};
+use super::{Accuracy, Estimate, MethodError, RawEstimate, Warning, interval, regions};
 use crate::engine::numeric::normal::{density, pf_of};
 use nalgebra::DMatrix;
 
@@ -27,7 +27,7 @@ pub fn approximate(
     known: f64,
     order: Order,
     sampled: Estimate,
-) -> Result<Estimate, Failure> {
+) -> Result<Estimate, MethodError> {
     let Estimate {
         total: check,
         mut strata,
@@ -46,18 +46,18 @@ pub fn approximate(
                 Order::First => Some(pf_of(nearest.beta.abs())),
                 Order::Second => second_order(sampler.problem, nearest)?,
             };
-            let far = far.ok_or(Failure::UnusableCurvature { stratum })?;
+            let far = far.ok_or(MethodError::UnusableCurvature { stratum })?;
             let (pf, survival) = if nearest.beta < 0.0 {
                 (1.0 - far, far)
             } else {
                 (far, 1.0 - far)
             };
-            result.probability = Probability {
+            result.probability = RawEstimate {
                 evaluations: sampler.problem.evaluations(),
                 failures: sample.failures,
                 undefined: sample.undefined,
                 undefined_pf: pf * (sample.undefined_pf / sample.pf.max(f64::MIN_POSITIVE)),
-                ..interval::point(pf, survival, Basis::Approximated)
+                ..interval::point(pf, survival, Accuracy::Approximate)
             };
             result.method = method;
             result.regions = regions::of_design_points(sampler.design_points());
@@ -69,14 +69,14 @@ pub fn approximate(
                 warnings.push(Warning::SeveralDesignPoints { stratum, betas });
             }
         } else if sampler.probability * sample.rarer() > MINOR_SHARE * check.rarer() {
-            return Err(Failure::NoDesignPoint { stratum });
+            return Err(MethodError::NoDesignPoint { stratum });
         } else {
             without.push(stratum);
         }
         parts.push((sampler.probability, result.probability));
     }
     if without.len() == samplers.len() {
-        return Err(Failure::NoDesignPoint { stratum: 0 });
+        return Err(MethodError::NoDesignPoint { stratum: 0 });
     }
     let total = interval::total(known, &parts);
     if disagrees(&total, &check) {
@@ -112,7 +112,7 @@ pub fn approximate(
     })
 }
 
-fn disagrees(approximation: &Probability, sample: &Probability) -> bool {
+fn disagrees(approximation: &RawEstimate, sample: &RawEstimate) -> bool {
     let (claimed, sampled, [low, high]) = if sample.pf <= sample.survival {
         (approximation.pf, sample.pf, sample.interval)
     } else {
@@ -138,7 +138,7 @@ fn nearest_design_point<'a>(sampler: &'a Sampler) -> Option<&'a DesignPoint> {
 }
 
 /// The probability beyond the design point by Hohenbichler and Rackwitz (1988), if it applies.
-fn second_order(problem: &Problem, design: &DesignPoint) -> Result<Option<f64>, Failure> {
+fn second_order(problem: &Problem, design: &DesignPoint) -> Result<Option<f64>, MethodError> {
     let distance = design.beta.abs();
     let first_order = pf_of(distance);
     let size = problem.dimension - 1;
@@ -161,7 +161,7 @@ fn second_order(problem: &Problem, design: &DesignPoint) -> Result<Option<f64>, 
 }
 
 /// The second derivatives of the margin within the touching plane, over its slope.
-fn curvatures(problem: &Problem, design: &DesignPoint) -> Result<DMatrix<f64>, Failure> {
+fn curvatures(problem: &Problem, design: &DesignPoint) -> Result<DMatrix<f64>, MethodError> {
     let size = problem.dimension - 1;
     // The reflection that swaps the normal with the last axis turns the others into tangents.
     let mut mirror = design.gradient.normalize();

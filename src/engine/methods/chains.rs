@@ -1,6 +1,6 @@
 //! Populations of Markov chains that are led to a rare side of the limit state.
 
-use super::Failure;
+use super::MethodError;
 use super::problem::{Particle, Point, Problem, Side, effective_size};
 use crate::engine::numeric::stream::Random;
 
@@ -21,7 +21,7 @@ pub fn scatter(
     random: &mut Random,
     sigma: f64,
     count: usize,
-) -> Result<Vec<Particle>, Failure> {
+) -> Result<Vec<Particle>, MethodError> {
     problem.particles(
         (0..count)
             .map(|_| random.point(problem.dimension) * sigma)
@@ -36,7 +36,7 @@ pub fn descend(
     side: Side,
     random: &mut Random,
     log_floor: f64,
-) -> Result<Option<Population>, Failure> {
+) -> Result<Option<Population>, MethodError> {
     let size = problem.population;
     let mut chains = Chains::new(problem, side, scatter(problem, random, 1.0, size)?);
     let mut log_probability = 0.0;
@@ -76,7 +76,7 @@ pub fn cool(
     random: &mut Random,
     start: Population,
     mut sigma: f64,
-) -> Result<Population, Failure> {
+) -> Result<Population, MethodError> {
     const MAX_STEPS: usize = 40;
     let mut log_probability = start.log_probability;
     let mut chains = Chains::new(problem, side, start.hits);
@@ -137,7 +137,12 @@ impl<'a> Chains<'a> {
 
     /// Resamples to full size, then parts the copies by moves that leave the normal distribution
     /// of deviation `sigma`, cut off at `threshold`, as it is (Papaioannou et al. 2015).
-    fn renew(&mut self, random: &mut Random, sigma: f64, threshold: f64) -> Result<(), Failure> {
+    fn renew(
+        &mut self,
+        random: &mut Random,
+        sigma: f64,
+        threshold: f64,
+    ) -> Result<(), MethodError> {
         self.resample(random);
         for _ in 0..MOVES {
             let propose = |particle: &Particle| -> Point {

@@ -1,7 +1,7 @@
 //! Finds where a limit state fails, by means whose blind spots differ: a crude sample, widened
 //! samples that need only the sign of the margin, levels of the margin, and gradient searches.
 
-use super::Failure;
+use super::MethodError;
 use super::chains::{Population, cool, descend, scatter};
 use super::problem::{Particle, Point, Problem, SECOND, Side, effective_size, fails};
 use super::search::{DesignPoint, design_points};
@@ -24,11 +24,11 @@ pub struct Pilot {
 }
 
 impl Pilot {
-    pub fn draw(problem: &Problem, random: &mut Random) -> Result<Self, Failure> {
+    pub fn draw(problem: &Problem, random: &mut Random) -> Result<Self, MethodError> {
         Self::of_size(problem, random, 4 * problem.population)
     }
 
-    fn of_size(problem: &Problem, random: &mut Random, size: usize) -> Result<Self, Failure> {
+    fn of_size(problem: &Problem, random: &mut Random, size: usize) -> Result<Self, MethodError> {
         let particles = scatter(problem, random, 1.0, size)?;
         let failures = particles
             .iter()
@@ -70,7 +70,11 @@ impl Exploration {
     }
 }
 
-pub fn explore(problem: &Problem, stream: Stream, target_cov: f64) -> Result<Exploration, Failure> {
+pub fn explore(
+    problem: &Problem,
+    stream: Stream,
+    target_cov: f64,
+) -> Result<Exploration, MethodError> {
     let random = &mut stream.random();
     let pilot = Pilot::draw(problem, random)?;
     let crude_samples = (1.0 - pilot.rare_share) / (pilot.rare_share * target_cov * target_cov);
@@ -99,7 +103,7 @@ pub fn explore(problem: &Problem, stream: Stream, target_cov: f64) -> Result<Exp
 
 /// One gradient search from the origin, beside a small crude sample. `None` if it fails, or if a
 /// widened sample shows a region that its design point does not explain.
-pub fn glance(problem: &Problem, stream: Stream) -> Result<Option<Exploration>, Failure> {
+pub fn glance(problem: &Problem, stream: Stream) -> Result<Option<Exploration>, MethodError> {
     let random = &mut stream.random();
     let pilot = Pilot::of_size(problem, random, problem.population)?;
     let far_side = Side::opposite_to(problem.margins(&[Point::zeros(problem.dimension)])?[0]);
@@ -127,7 +131,7 @@ fn find_hits(
     problem: &Problem,
     pilot: &Pilot,
     random: &mut Random,
-) -> Result<Vec<Particle>, Failure> {
+) -> Result<Vec<Particle>, MethodError> {
     let side = pilot.rare_side;
     let mut populations = widen(problem, side, random, 1)?;
     let best = |populations: &[Population]| {
@@ -178,7 +182,7 @@ fn widen(
     side: Side,
     random: &mut Random,
     passes: usize,
-) -> Result<Vec<Population>, Failure> {
+) -> Result<Vec<Population>, MethodError> {
     let batch = 6 * problem.population;
     let mut stages: Vec<(f64, Vec<Particle>)> = Vec::new();
     for sigma in SIGMAS {

@@ -1,15 +1,15 @@
 //! Confidence intervals at 95 %, and their sum over strata.
 
-use super::{Basis, Probability};
+use super::{Accuracy, RawEstimate};
 
 const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 
 /// A probability without sampling error.
-pub fn point(pf: f64, survival: f64, basis: Basis) -> Probability {
-    Probability {
+pub fn point(pf: f64, survival: f64, accuracy: Accuracy) -> RawEstimate {
+    RawEstimate {
         pf,
         survival,
-        basis,
+        accuracy,
         standard_error: 0.0,
         interval: [pf; 2],
         survival_interval: [survival; 2],
@@ -20,25 +20,25 @@ pub fn point(pf: f64, survival: f64, basis: Basis) -> Probability {
     }
 }
 
-fn between(pf: f64, standard_error: f64, [low, high]: [f64; 2], basis: Basis) -> Probability {
-    Probability {
+fn between(pf: f64, standard_error: f64, [low, high]: [f64; 2], accuracy: Accuracy) -> RawEstimate {
+    RawEstimate {
         standard_error,
         interval: [low, high],
         survival_interval: [1.0 - high, 1.0 - low],
-        ..point(pf, 1.0 - pf, basis)
+        ..point(pf, 1.0 - pf, accuracy)
     }
 }
 
 /// Swaps failure and survival.
-pub fn complement(of: Probability) -> Probability {
-    Probability {
+pub fn complement(of: RawEstimate) -> RawEstimate {
+    RawEstimate {
         pf: of.survival,
         survival: of.pf,
         interval: of.survival_interval,
         survival_interval: of.interval,
-        basis: match of.basis {
-            Basis::NoFailureSeen => Basis::NoSurvivorSeen,
-            Basis::NoSurvivorSeen => Basis::NoFailureSeen,
+        accuracy: match of.accuracy {
+            Accuracy::AtMost => Accuracy::AtLeast,
+            Accuracy::AtLeast => Accuracy::AtMost,
             other => other,
         },
         ..of
@@ -46,13 +46,13 @@ pub fn complement(of: Probability) -> Probability {
 }
 
 /// No failure in so many crude samples: the exact one-sided bound, about 3 / samples.
-pub fn unseen(samples: f64) -> Probability {
+pub fn unseen(samples: f64) -> RawEstimate {
     let bound = -libm::expm1(libm::log(0.05) / samples.max(1.0));
-    between(0.0, 0.0, [0.0, bound], Basis::NoFailureSeen)
+    between(0.0, 0.0, [0.0, bound], Accuracy::AtMost)
 }
 
 /// Wilson's interval for a share of crude samples.
-pub fn counted(failures: u64, samples: u64) -> Probability {
+pub fn counted(failures: u64, samples: u64) -> RawEstimate {
     if failures == 0 {
         return unseen(samples as f64);
     }
@@ -64,11 +64,11 @@ pub fn counted(failures: u64, samples: u64) -> Probability {
     let pull = NORMAL_QUANTILE * NORMAL_QUANTILE / count;
     let half = NORMAL_QUANTILE * (variance + 0.25 * pull / count).sqrt();
     let ends = [-half, half].map(|half| (pf + 0.5 * pull + half) / (1.0 + pull));
-    between(pf, variance.sqrt(), ends, Basis::Sampled)
+    between(pf, variance.sqrt(), ends, Accuracy::Sampled)
 }
 
 /// For a mean of positive, skewed values: symmetric in the logarithm.
-pub fn averaged(mean: f64, deviation: f64, samples: u64) -> Probability {
+pub fn averaged(mean: f64, deviation: f64, samples: u64) -> RawEstimate {
     let error = deviation / (samples as f64).sqrt();
     // Student's quantile, to first order in the degrees of freedom.
     let quantile = NORMAL_QUANTILE + 2.5 / (samples.max(2) - 1) as f64;
@@ -79,12 +79,12 @@ pub fn averaged(mean: f64, deviation: f64, samples: u64) -> Probability {
         pf,
         error,
         [pf / factor, (pf * factor).min(1.0)],
-        Basis::Sampled,
+        Accuracy::Sampled,
     )
 }
 
 /// `known` plus the conditional probabilities, each times the probability of its stratum.
-pub fn total(known: f64, strata: &[(f64, Probability)]) -> Probability {
+pub fn total(known: f64, strata: &[(f64, RawEstimate)]) -> RawEstimate {
     let rest = 1.0
         - known
         - strata
@@ -95,7 +95,7 @@ pub fn total(known: f64, strata: &[(f64, Probability)]) -> Probability {
     let mut sum = point(
         known,
         if rest > rounding { rest } else { 0.0 },
-        Basis::Exact,
+        Accuracy::Exact,
     );
     // Sampled errors add in squares. Bounds hold jointly, so only the largest counts.
     let (mut spread, mut bound) = ([0.0; 2], [0.0_f64; 2]);
@@ -108,7 +108,7 @@ pub fn total(known: f64, strata: &[(f64, Probability)]) -> Probability {
         sum.undefined += part.undefined;
         sum.undefined_pf += probability * part.undefined_pf;
         for (end, distance) in reach(part).into_iter().enumerate() {
-            if part.basis == Basis::Sampled {
+            if part.accuracy == Accuracy::Sampled {
                 spread[end] = libm::hypot(spread[end], probability * distance);
             } else {
                 bound[end] = bound[end].max(probability * distance);
@@ -119,25 +119,25 @@ pub fn total(known: f64, strata: &[(f64, Probability)]) -> Probability {
     let [down, up] = [0, 1].map(|end| libm::hypot(spread[end], bound[end]));
     sum.interval = [(sum.pf - down).max(0.0), (sum.pf + up).min(1.0)];
     sum.survival_interval = [(sum.survival - up).max(0.0), (sum.survival + down).min(1.0)];
-    sum.basis = if strata.is_empty() {
-        Basis::Exact
+    sum.accuracy = if strata.is_empty() {
+        Accuracy::Exact
     } else if strata
         .iter()
-        .any(|(_, part)| part.basis == Basis::Approximated)
+        .any(|(_, part)| part.accuracy == Accuracy::Approximate)
     {
-        Basis::Approximated
+        Accuracy::Approximate
     } else if sum.pf == 0.0 {
-        Basis::NoFailureSeen
+        Accuracy::AtMost
     } else if sum.survival == 0.0 {
-        Basis::NoSurvivorSeen
+        Accuracy::AtLeast
     } else {
-        Basis::Sampled
+        Accuracy::Sampled
     };
     sum
 }
 
 /// How far the interval reaches below and above pf, from whichever side has the digits.
-pub fn reach(of: &Probability) -> [f64; 2] {
+pub fn reach(of: &RawEstimate) -> [f64; 2] {
     if of.pf <= of.survival {
         [of.pf - of.interval[0], of.interval[1] - of.pf]
     } else {

@@ -25,9 +25,10 @@ mod tests;
 
 pub use analysis::estimate;
 pub use outcome::{
-    Basis, Estimate, Failure, FailurePoint, Probability, Region, StratumEstimate, Warning,
+    Estimate, FailurePoint, MethodError, RawEstimate, Region, StratumEstimate, Warning,
 };
 
+use crate::engine::findings::Accuracy;
 use std::sync::atomic::AtomicBool;
 
 /// The sampling error aimed at when a script names none.

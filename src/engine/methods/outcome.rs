@@ -1,11 +1,11 @@
 //! What an analysis returns.
 
-use crate::engine::numeric::normal::beta_of;
+use crate::engine::findings::{Accuracy, Probability, signed_beta};
 
 /// The answer for the whole event and for each stratum.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
-    pub total: Probability,
+    pub total: RawEstimate,
     /// In the order given, each conditional on its stratum.
     pub strata: Vec<StratumEstimate>,
     /// What the result rests on, such as "importance sampling".
@@ -15,14 +15,14 @@ pub struct Estimate {
     pub warnings: Vec<Warning>,
 }
 
-/// A probability of failure with its uncertainty.
+/// What a method counted. Unlike a [`Probability`], its `pf` is 0 where no failure was seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Probability {
+pub struct RawEstimate {
     pub pf: f64,
     /// 1 - pf, with its own digits when pf is near 1.
     pub survival: f64,
-    pub basis: Basis,
-    /// Of `pf` and of `survival` alike; zero unless the basis is `Sampled`.
+    pub accuracy: Accuracy,
+    /// Of `pf` and of `survival` alike; zero unless the accuracy is `Sampled`.
     pub standard_error: f64,
     /// The 95 % interval of `pf`; a single point when nothing was sampled.
     pub interval: [f64; 2],
@@ -38,27 +38,30 @@ pub struct Probability {
     pub undefined_pf: f64,
 }
 
-/// What kind of statement a [`Probability`] makes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Basis {
-    Sampled,
-    /// FORM or SORM: no sampling error, and an unknown error of approximation.
-    Approximated,
-    /// Nothing was left to estimate.
-    Exact,
-    /// `pf` is 0, and only the upper end of `interval` says anything.
-    NoFailureSeen,
-    /// `survival` is 0, and only the upper end of `survival_interval` says anything.
-    NoSurvivorSeen,
-}
+impl RawEstimate {
+    /// The claim that can be made: the estimate, or a bound in its place.
+    pub fn claim(&self) -> Probability {
+        let has_interval = !matches!(self.accuracy, Accuracy::Approximate | Accuracy::Exact);
+        Probability {
+            pf: match self.accuracy {
+                Accuracy::AtMost => self.interval[1],
+                Accuracy::AtLeast => self.interval[0],
+                _ => self.pf,
+            },
+            beta: self.beta(),
+            accuracy: self.accuracy,
+            cov: self.cov(),
+            pf_interval: has_interval.then_some(self.interval),
+            beta_interval: has_interval.then(|| self.beta_interval()),
+        }
+    }
 
-impl Probability {
     /// The reliability index. Where no failure was seen this is its lower bound, and where no
     /// survivor was seen its upper bound.
     pub fn beta(&self) -> f64 {
-        match self.basis {
-            Basis::NoFailureSeen => self.beta_interval()[0],
-            Basis::NoSurvivorSeen => self.beta_interval()[1],
+        match self.accuracy {
+            Accuracy::AtMost => self.beta_interval()[0],
+            Accuracy::AtLeast => self.beta_interval()[1],
             _ => signed_beta(self.pf, self.survival),
         }
     }
@@ -75,22 +78,14 @@ impl Probability {
 
     /// The coefficient of variation of `pf`, where sampling gave one.
     pub fn cov(&self) -> Option<f64> {
-        (self.basis == Basis::Sampled).then(|| self.standard_error / self.pf)
-    }
-}
-
-fn signed_beta(pf: f64, survival: f64) -> f64 {
-    if pf <= survival {
-        beta_of(pf)
-    } else {
-        -beta_of(survival)
+        (self.accuracy == Accuracy::Sampled).then(|| self.standard_error / self.pf)
     }
 }
 
 /// The answer for one stratum, given that it occurs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StratumEstimate {
-    pub probability: Probability,
+    pub probability: RawEstimate,
     pub method: &'static str,
     /// By falling share; empty when no failure or no survivor was seen.
     pub regions: Vec<Region>,
@@ -136,7 +131,7 @@ pub enum Warning {
 
 /// Why there is no estimate.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Failure {
+pub enum MethodError {
     Cancelled,
     /// The method needs a design point, and no search converged.
     NoDesignPoint {

@@ -1,6 +1,6 @@
 //! One limit state as the methods see it: evaluated in parallel, counted, and open to cancelling.
 
-use super::{Control, Evaluator, Failure, LimitState, Progress};
+use super::{Control, Evaluator, LimitState, MethodError, Progress};
 use crate::engine::simd::WIDTH;
 use nalgebra::DVector;
 use rayon::prelude::*;
@@ -171,7 +171,7 @@ impl<'a> Problem<'a> {
         &self,
         evaluator: &mut Evaluator,
         points: impl ExactSizeIterator<Item = &'p [f64]>,
-    ) -> Result<Vec<f64>, Failure> {
+    ) -> Result<Vec<f64>, MethodError> {
         let count = points.len();
         let mut columns = vec![0.0; count * self.dimension];
         for (sample, point) in points.enumerate() {
@@ -187,9 +187,9 @@ impl<'a> Problem<'a> {
         &self,
         evaluator: &mut Evaluator,
         columns: &[f64],
-    ) -> Result<Vec<f64>, Failure> {
+    ) -> Result<Vec<f64>, MethodError> {
         if self.meter.control.cancel.load(Relaxed) {
-            return Err(Failure::Cancelled);
+            return Err(MethodError::Cancelled);
         }
         let count = columns.len() / self.dimension;
         let mut margins = vec![0.0; count];
@@ -199,7 +199,7 @@ impl<'a> Problem<'a> {
         Ok(margins)
     }
 
-    pub fn margins(&self, points: &[Point]) -> Result<Vec<f64>, Failure> {
+    pub fn margins(&self, points: &[Point]) -> Result<Vec<f64>, MethodError> {
         let chunks = points.par_chunks(self.chunk_size()).map_init(
             || self.evaluator(),
             |evaluator, chunk| self.evaluate(evaluator, chunk.iter().map(Point::as_slice)),
@@ -207,7 +207,7 @@ impl<'a> Problem<'a> {
         Ok(chunks.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    pub fn particles(&self, points: Vec<Point>) -> Result<Vec<Particle>, Failure> {
+    pub fn particles(&self, points: Vec<Point>) -> Result<Vec<Particle>, MethodError> {
         let margins = self.margins(&points)?;
         let particle = |(point, margin)| Particle {
             point,

@@ -4,7 +4,7 @@ use super::cluster::{Cluster, by_design_point};
 use super::problem::{Particle, Point, Side};
 use super::sampler::Sampler;
 use super::search::DesignPoint;
-use super::{Basis, Probability, Region};
+use super::{Accuracy, RawEstimate, Region};
 use crate::engine::numeric::normal::{beta_of, pf_of};
 
 /// Regions with less of the probability than this are left out, unless there is no other.
@@ -23,8 +23,8 @@ pub fn of_design_points(design_points: &[DesignPoint]) -> Vec<Region> {
 }
 
 /// Shares the sampled hits among the design points, and makes regions of those left over.
-pub fn of_sample(sampler: &Sampler, estimate: &Probability) -> Vec<Region> {
-    if estimate.basis != Basis::Sampled {
+pub fn of_sample(sampler: &Sampler, estimate: &RawEstimate) -> Vec<Region> {
+    if estimate.accuracy != Accuracy::Sampled {
         return Vec::new();
     }
     let side = sampler.side;

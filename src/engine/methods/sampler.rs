@@ -6,7 +6,7 @@ use super::mixture::{CRUDE_SHARE, Mixture, with_total_share};
 use super::problem::{Particle, Point, Problem, Side, fails};
 use super::search::DesignPoint;
 use super::tally::Tally;
-use super::{Evaluator, Failure, Probability, fit, hypercube, interval};
+use super::{Evaluator, MethodError, RawEstimate, fit, hypercube, interval};
 use crate::engine::numeric::stream::Stream;
 use rayon::prelude::*;
 
@@ -87,7 +87,7 @@ impl<'a> Sampler<'a> {
 
     /// Fits a mixture to what was found and improves it on its own samples (the cross-entropy
     /// method). Stays with crude sampling where that suffices or nothing was found.
-    pub fn adapt(&mut self, mut found: Exploration) -> Result<(), Failure> {
+    pub fn adapt(&mut self, mut found: Exploration) -> Result<(), MethodError> {
         let hits = std::mem::take(&mut found.hits);
         let components = fit::to_sample(&hits, found.aims(), CHAIN_INDEPENDENCE);
         if found.crude_suffices || components.is_empty() {
@@ -135,7 +135,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    pub fn draw(&mut self, samples: u64) -> Result<(), Failure> {
+    pub fn draw(&mut self, samples: u64) -> Result<(), MethodError> {
         self.draws += 1;
         let stream = self.stream.child(self.draws);
         let size = if matches!(self.source, Source::Subset) {
@@ -179,7 +179,7 @@ impl<'a> Sampler<'a> {
         evaluator: &mut Evaluator,
         stream: Stream,
         count: u64,
-    ) -> Result<Tally, Failure> {
+    ) -> Result<Tally, MethodError> {
         let (mut tally, random) = (self.tally.part(count), &mut stream.random());
         let (dimension, count) = (self.problem.dimension, count as usize);
         let columns = random.normals(dimension * count);
@@ -202,7 +202,7 @@ impl<'a> Sampler<'a> {
         stream: Stream,
         range: std::ops::Range<u64>,
         samples: u64,
-    ) -> Result<Tally, Failure> {
+    ) -> Result<Tally, MethodError> {
         let (dimension, count) = (self.problem.dimension, range.end - range.start);
         let random = &mut stream.child(0).child(range.start).random();
         let mut points = random.normals(dimension * count as usize);
@@ -236,7 +236,7 @@ impl<'a> Sampler<'a> {
         Ok(tally)
     }
 
-    fn subset_run(&self, stream: Stream) -> Result<Tally, Failure> {
+    fn subset_run(&self, stream: Stream) -> Result<Tally, MethodError> {
         let (mut tally, random) = (self.tally.part(1), &mut stream.random());
         if let Some(run) = descend(self.problem, self.side, random, DEEPEST_LEVEL)? {
             let estimate = libm::exp(run.log_probability);
@@ -295,7 +295,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The probability of failure, given the stratum.
-    pub fn estimate(&self) -> Probability {
+    pub fn estimate(&self) -> RawEstimate {
         let Tally { samples, hits, .. } = self.tally;
         let (unit, crude_samples) = match &self.source {
             Source::Crude | Source::Hypercube => (1.0, samples as f64),
@@ -326,7 +326,7 @@ impl<'a> Sampler<'a> {
                 .count() as u64;
             result.undefined_pf = result.pf * result.undefined as f64 / crude.len() as f64;
         }
-        Probability {
+        RawEstimate {
             evaluations: self.problem.evaluations(),
             ..result
         }

@@ -1,7 +1,7 @@
 //! The search for design points: the points of the surface margin = 0 that are locally nearest to
 //! the origin. Several searches advance in step, so that they share batches.
 
-use super::Failure;
+use super::MethodError;
 use super::problem::{Particle, Point, Problem, SECOND, Side};
 use crate::engine::numeric::stream::Random;
 
@@ -53,7 +53,7 @@ pub fn design_points(
     far_side: Side,
     mut leads: Vec<&Particle>,
     random: &mut Random,
-) -> Result<Vec<DesignPoint>, Failure> {
+) -> Result<Vec<DesignPoint>, MethodError> {
     let batch = (problem.population / 128).clamp(3, 12);
     leads.retain(|lead| !lead.margin.is_nan());
     leads.sort_by_cached_key(|lead| lead.point.norm_squared().to_bits());
@@ -100,7 +100,7 @@ fn first_crossings(
     problem: &Problem,
     far_side: Side,
     mut points: Vec<Point>,
-) -> Result<Vec<Point>, Failure> {
+) -> Result<Vec<Point>, MethodError> {
     const SECTIONS: usize = 8;
     for width in [1.0, 0.15] {
         let scale = |section: usize| 1.0 - width * section as f64 / SECTIONS as f64;
@@ -118,7 +118,7 @@ fn first_crossings(
     Ok(points)
 }
 
-fn gradients(problem: &Problem, points: &[Point]) -> Result<Vec<Point>, Failure> {
+fn gradients(problem: &Problem, points: &[Point]) -> Result<Vec<Point>, MethodError> {
     let dimension = problem.dimension;
     let shifted = |index: usize| {
         let mut point = points[index / (2 * dimension)].clone();
@@ -204,7 +204,7 @@ fn converge(
     problem: &Problem,
     far_side: Side,
     starts: Vec<Point>,
-) -> Result<Vec<DesignPoint>, Failure> {
+) -> Result<Vec<DesignPoint>, MethodError> {
     let begin = |at: Particle| Search {
         gradient: at.point.clone(),
         heading: at.point.clone(),
@@ -239,7 +239,7 @@ fn converge(
 }
 
 /// Turns blocked searches along the edge ahead of them, which a second gradient reveals.
-fn follow_edges(problem: &Problem, searches: &mut [Search]) -> Result<(), Failure> {
+fn follow_edges(problem: &Problem, searches: &mut [Search]) -> Result<(), MethodError> {
     let blocked: Vec<_> = searches
         .iter_mut()
         .filter(|search| search.blocked && search.heading.norm() > 0.0)
@@ -258,7 +258,7 @@ fn follow_edges(problem: &Problem, searches: &mut [Search]) -> Result<(), Failur
 }
 
 /// Steps of every length along each heading, brought back to the surface by the secant method.
-fn trial_points(problem: &Problem, searches: &[Search]) -> Result<Vec<Particle>, Failure> {
+fn trial_points(problem: &Problem, searches: &[Search]) -> Result<Vec<Particle>, MethodError> {
     const CORRECTIONS: usize = 3;
     let mut lines = Vec::new();
     let mut points = Vec::new();
@@ -299,7 +299,7 @@ fn confirm(
     problem: &Problem,
     far_side: Side,
     searches: Vec<Search>,
-) -> Result<Vec<DesignPoint>, Failure> {
+) -> Result<Vec<DesignPoint>, MethodError> {
     let either_side = |search: &Search| {
         let step = search.gradient.normalize() * SURFACE_TOLERANCE;
         [&search.at.point - &step, &search.at.point + &step]

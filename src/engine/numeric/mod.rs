@@ -4,4 +4,4 @@ pub mod normal;
 pub mod stream;
 
 pub use normal::{beta_of, density as normal_density};
-pub use stream::{Stream, map_normal_batches};
+pub use stream::{Stream, map_normal_batches, mix};

@@ -47,6 +47,11 @@ impl Stream {
     }
 }
 
+/// Combines two numbers into one that differs for any other pair.
+pub fn mix(first: u64, second: u64) -> u64 {
+    Stream(first).child(second).bits()
+}
+
 /// Two independent standard normal numbers (Box and Muller 1958). They reach to 8.5, beyond which
 /// lies a probability of 1e-16.
 #[inline(always)]

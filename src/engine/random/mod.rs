@@ -1,6 +1,10 @@
 //! Random variables: their distributions and their correlations.
 
 pub mod correlation;
+mod correlations;
 mod distribution;
+mod variables;
 
+pub use correlations::{Correlation, Correlations};
 pub use distribution::{Distribution, Family};
+pub use variables::{COPY, Law, VariableCase, VariableForm, Variables};

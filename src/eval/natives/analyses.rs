@@ -2,16 +2,19 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
+use crate::engine::analysis::DesignPoint;
+use crate::engine::findings::Accuracy;
 use crate::engine::graph::{Term, Unary};
-use crate::engine::methods::DEFAULT_TARGET_COV;
-use crate::engine::methods::Method;
-use crate::eval::analysis::{Analysed, DesignPoint};
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::records::Record;
+use crate::engine::methods::{DEFAULT_TARGET_COV, Method};
+use crate::eval::analysis::reliability::{estimate_probability, reliability_of};
+use crate::eval::operations::brief::brief;
+use crate::eval::operations::quantities::expect_defined;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::analysed::Analysed;
+use crate::eval::value::record::Record;
 use crate::eval::value::{Number, Value};
-use crate::results::Accuracy;
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {
@@ -20,13 +23,19 @@ pub fn find(name: &str) -> Option<Native> {
         "probability" => probability,
         "alpha" => alpha,
         "design_value" => design_value,
-        "beta_of" => |this, call| {
-            let standard = this.graph.unary(Unary::NormalQuantile, call.term("pf"));
-            Ok(Number::plain(this.graph.unary(Unary::Negate, standard)).into())
+        "beta_of" => |evaluator, call| {
+            let standard = evaluator
+                .model
+                .graph
+                .unary(Unary::NormalQuantile, call.term("pf"));
+            Ok(Number::plain(evaluator.model.graph.unary(Unary::Negate, standard)).into())
         },
-        "pf_of" => |this, call| {
-            let standard = this.graph.unary(Unary::Negate, call.term("beta"));
-            Ok(Number::plain(this.graph.unary(Unary::NormalCdf, standard)).into())
+        "pf_of" => |evaluator, call| {
+            let standard = evaluator
+                .model
+                .graph
+                .unary(Unary::Negate, call.term("beta"));
+            Ok(Number::plain(evaluator.model.graph.unary(Unary::NormalCdf, standard)).into())
         },
         _ => return None,
     })
@@ -72,11 +81,11 @@ pub fn method(call: &Call) -> Method {
     }
 }
 
-fn probability(this: &mut Evaluator, call: &Call) -> Fallible {
+fn probability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     Ok(
-        match this.estimate_probability(call.get("event"), method(call), call.span)? {
+        match estimate_probability(evaluator, call.get("event"), method(call), call.span)? {
             Some(probability) => Number::estimated(&probability, false).into(),
-            None => Number::plain(this.pending()).into(),
+            None => Number::plain(evaluator.pending()).into(),
         },
     )
 }
@@ -90,26 +99,26 @@ pub fn analysis<const FIELDS: usize>(fields: [(&str, Value); FIELDS], analysed: 
 }
 
 /// A figure of an analysis, or a stand-in while the script is only being checked.
-pub fn figure(this: &mut Evaluator, value: Option<f64>, unit: &Unit) -> Value {
+pub fn figure(evaluator: &mut Evaluator, value: Option<f64>, unit: &Unit) -> Value {
     Number::new(
-        value.map_or_else(|| this.pending(), Term::from),
+        value.map_or_else(|| evaluator.pending(), Term::from),
         unit.clone(),
     )
     .into()
 }
 
-fn reliability(this: &mut Evaluator, call: &Call) -> Fallible {
-    let found = this.reliability(call.get("failure"), method(call), call.span)?;
+fn reliability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let found = reliability_of(evaluator, call.get("failure"), method(call), call.span)?;
     let result = found.as_ref().map(|found| &found.result);
-    let plain = |this: &mut Evaluator, value| figure(this, value, &Unit::plain());
+    let plain = |evaluator: &mut Evaluator, value| figure(evaluator, value, &Unit::plain());
     let [beta, pf] = [true, false].map(|is_beta| match result {
         Some(result) => Number::estimated(&result.probability, is_beta).into(),
-        None => plain(this, None),
+        None => plain(evaluator, None),
     });
     let cov = match result.map(|result| (result.probability.cov, result.probability.accuracy)) {
-        Some((_, Accuracy::Exact)) => plain(this, Some(0.0)),
+        Some((_, Accuracy::Exact)) => plain(evaluator, Some(0.0)),
         Some((None, _)) => Value::None,
-        sampled => plain(this, sampled.and_then(|(cov, _)| cov)),
+        sampled => plain(evaluator, sampled.and_then(|(cov, _)| cov)),
     };
     let fields = [
         ("beta", beta),
@@ -117,7 +126,7 @@ fn reliability(this: &mut Evaluator, call: &Call) -> Fallible {
         ("cov", cov),
         (
             "evaluations",
-            plain(this, result.map(|result| result.evaluations as f64)),
+            plain(evaluator, result.map(|result| result.evaluations as f64)),
         ),
         (
             "method",
@@ -131,51 +140,53 @@ fn reliability(this: &mut Evaluator, call: &Call) -> Fallible {
 }
 
 /// The design point of the call's analysis, or `None` while the analysis is only being checked.
-fn design_point(this: &mut Evaluator, call: &Call) -> Fallible<Option<DesignPoint>> {
+fn design_point(evaluator: &mut Evaluator, call: &Call) -> Fallible<Option<DesignPoint>> {
     let (analysis, span) = call.placed::<Value>("analysis");
     if let Some(Analysed::Pending) = analysis.analysed() {
         return Ok(None);
     }
     let point = analysis
         .analysed()
-        .and_then(|analysed| analysed.found()?.design_point.clone());
+        .and_then(|analysed| analysed.reliability()?.design_point.clone());
     point.map(Some).ok_or_else(|| {
         let hint = "there is one only for a `reliability` analysis with continuous variables that saw both failures and survivors";
-        this.report(Diagnostic::error("no-design-point", span, "this analysis has no design point").hint(hint))
+        evaluator.report(Diagnostic::error("no-design-point", span, "this analysis has no design point").hint(hint))
     })
 }
 
 /// The number of the random variable that the argument `of` is.
-pub fn variable(this: &mut Evaluator, call: &Call) -> Fallible<u32> {
+pub fn variable(evaluator: &mut Evaluator, call: &Call) -> Fallible<u32> {
     let (value, span) = call.placed::<Value>("of");
     let term = match &value {
         Value::Number(number) => number.term,
         Value::Event(event) => *event,
         _ => Term::NAN,
     };
-    this.drawn(term)
+    evaluator
+        .model
+        .drawn(term)
         .map(|(standard, _)| standard)
         .ok_or_else(|| {
             let problem = format!(
                 "`{}` needs a random variable, which is drawn with `~`",
                 call.signature.name
             );
-            let found = format!("this is {}", this.brief(&value));
-            this.report(Diagnostic::error("type-mismatch", span, problem).here(found))
+            let found = format!("this is {}", brief(evaluator, &value));
+            evaluator.report(Diagnostic::error("type-mismatch", span, problem).here(found))
         })
 }
 
-fn alpha(this: &mut Evaluator, call: &Call) -> Fallible {
-    let (standard, span) = (variable(this, call)?, call.placed::<Number>("of").1);
-    let Some(point) = design_point(this, call)? else {
-        return Ok(Number::plain(this.pending()).into());
+fn alpha(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (standard, span) = (variable(evaluator, call)?, call.placed::<Number>("of").1);
+    let Some(point) = design_point(evaluator, call)? else {
+        return Ok(Number::plain(evaluator.pending()).into());
     };
     let alpha = point.alphas.get(&standard).copied().unwrap_or_else(|| {
         let problem = format!(
             "the analysis does not depend on `{}`",
-            this.variables.get(standard).name
+            evaluator.model.variables.get(standard).name
         );
-        this.report(
+        evaluator.report(
             Diagnostic::warning("unused-variable", span, problem).here("so its alpha is 0"),
         );
         0.0
@@ -183,18 +194,19 @@ fn alpha(this: &mut Evaluator, call: &Call) -> Fallible {
     Ok(Number::plain(alpha).into())
 }
 
-fn design_value(this: &mut Evaluator, call: &Call) -> Fallible {
+fn design_value(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let value = call.get::<Number>("of");
-    this.variables.note_use(&this.graph, &[value.term]);
-    let term = match design_point(this, call)? {
+    evaluator.note_use(&[value.term]);
+    let term = match design_point(evaluator, call)? {
         Some(point) => {
-            let standards = this
+            let standards = evaluator
+                .model
                 .correlations
-                .completed(point.standards, &this.standards_in(value.term));
-            let at_point = Term::from(this.values_at(&[value.term], &standards)[0]);
-            this.defined(at_point, &[value.term], call.span)?
+                .completed(point.standards, &evaluator.model.standards_in(value.term));
+            let at_point = Term::from(evaluator.model.values_at(&[value.term], &standards)[0]);
+            expect_defined(evaluator, at_point, &[value.term], call.span)?
         }
-        None => this.pending(),
+        None => evaluator.pending(),
     };
     Ok(value.like(term).into())
 }

@@ -2,29 +2,26 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::function::Argument;
-use crate::eval::quantities::format_quantity;
-use crate::eval::records::Record;
+use crate::engine::findings::Accuracy;
+use crate::engine::numeric::mix;
+use crate::eval::expression::call::call_value;
+use crate::eval::operations::arithmetic::common_unit;
+use crate::eval::operations::coercion::{expect_certain, expect_number};
+use crate::eval::operations::estimates::undecided;
+use crate::eval::operations::quantities::fit;
+use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::describe::format_quantity;
+use crate::eval::value::function::ArgumentValue;
+use crate::eval::value::record::Record;
 use crate::eval::value::{Number, Value};
-use crate::eval::variables::mix;
-use crate::results::Accuracy;
 use crate::units::Unit;
 
 const MAX_TRIALS: usize = 200;
 /// The share of the first bracket at which the search stops, for exact and for sampled results.
 const EXACT_WIDTH: f64 = 1e-13;
 const NOISY_WIDTH: f64 = 3e-4;
-
-pub fn find(name: &str) -> Option<Native> {
-    Some(match name {
-        "solve" => solve,
-        "sweep" => sweep,
-        _ => return None,
-    })
-}
 
 /// An input, and by how much the function exceeds the wanted result there.
 #[derive(Clone, Copy)]
@@ -35,7 +32,7 @@ struct Trial {
     is_bound: bool,
 }
 
-struct Search<'a> {
+struct RootSearch<'a> {
     evaluator: &'a mut Evaluator,
     function: Value,
     unit: Unit,
@@ -45,14 +42,23 @@ struct Search<'a> {
     trials: Vec<Trial>,
 }
 
-impl Search<'_> {
+pub fn find(name: &str) -> Option<Native> {
+    Some(match name {
+        "solve" => solve,
+        "sweep" => sweep,
+        _ => return None,
+    })
+}
+
+impl RootSearch<'_> {
     fn result(&mut self, input: f64) -> Fallible<Number> {
-        let this = &mut *self.evaluator;
-        let argument = Argument::new(Number::new(input, self.unit.clone()), self.span);
-        let result = this.call(self.function.clone(), &[argument], self.span)?;
-        let result = this.number(result, self.span)?;
+        let evaluator = &mut *self.evaluator;
+        let argument = ArgumentValue::new(Number::new(input, self.unit.clone()), self.span);
+        let result = call_value(evaluator, self.function.clone(), &[argument], self.span)?;
+        let result = expect_number(evaluator, result, self.span)?;
         if !self.wanted.fits_any_unit {
-            this.fit(
+            fit(
+                evaluator,
                 &result,
                 &self.wanted.unit,
                 self.span,
@@ -64,23 +70,24 @@ impl Search<'_> {
 
     /// The warnings and estimates of a trial are dropped: only those at the solution matter.
     fn trial(&mut self, input: f64) -> Fallible<Trial> {
-        let this = &mut *self.evaluator;
-        let (estimates, diagnostics) =
-            (this.position.basis.estimates.len(), this.diagnostics.len());
-        let was_undecided = this.position.basis.is_undecided;
+        let evaluator = &mut *self.evaluator;
+        let (dependencies, diagnostics) = (
+            evaluator.calls.dependencies().checkpoint(),
+            evaluator.diagnostics.len(),
+        );
         let result = self.result(input)?;
-        let this = &mut *self.evaluator;
-        this.withdraw_warnings(diagnostics);
-        this.position.basis.is_undecided = was_undecided;
-        let mut made = this.position.basis.estimates.drain(estimates..);
-        self.is_noisy |= made.any(|estimate| estimate.accuracy == Accuracy::Sampled);
-        drop(made);
-        let value = this.certain(result.term, self.span, "`solve`")?;
+        let evaluator = &mut *self.evaluator;
+        evaluator.diagnostics.withdraw_warnings(diagnostics);
+        let made = evaluator.calls.dependencies_mut().roll_back(dependencies);
+        self.is_noisy |= made
+            .iter()
+            .any(|estimate| estimate.accuracy == Accuracy::Sampled);
+        let value = expect_certain(evaluator, result.term, self.span, "`solve`")?;
         let wanted = self.wanted.term.constant().unwrap_or(f64::NAN);
         let trial = Trial {
             input,
             excess: value - wanted,
-            is_bound: result.doubt.bound.is_some(),
+            is_bound: result.estimate_error.bound.is_some(),
         };
         self.trials.push(trial);
         Ok(trial)
@@ -137,21 +144,21 @@ impl Search<'_> {
     }
 }
 
-fn solve(this: &mut Evaluator, call: &Call) -> Fallible {
+fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (bounds, between) = (
         call.items::<Number>("between"),
         call.placed::<Value>("between").1,
     );
     let [first, second] = bounds.as_slice() else {
         let problem = "`between` needs two values, as in `[6 mm, 30 mm]`";
-        return this.fail(Diagnostic::error("impossible-value", between, problem));
+        return evaluator.fail(Diagnostic::error("impossible-value", between, problem));
     };
-    let unit = this.common_unit(first, second, "the ends of `between`")?;
+    let unit = common_unit(evaluator, first, second, "the ends of `between`")?;
     let mut limits = [first, second].map(|(bound, _)| bound.term.constant().unwrap_or(f64::NAN));
     limits.sort_by(f64::total_cmp);
     let (function, span) = call.placed::<Value>("function");
-    let mut search = Search {
-        evaluator: this,
+    let mut search = RootSearch {
+        evaluator: evaluator,
         function,
         unit,
         wanted: call.get("equals"),
@@ -159,11 +166,11 @@ fn solve(this: &mut Evaluator, call: &Call) -> Fallible {
         is_noisy: false,
         trials: Vec::new(),
     };
-    if !search.evaluator.runs_analyses {
+    if search.evaluator.phase != Phase::Running {
         let diagnostics = search.evaluator.diagnostics.len();
         let result = search.result(limits[0])?;
-        search.evaluator.withdraw_warnings(diagnostics);
-        if search.evaluator.graph.is_pending(result.term) {
+        search.evaluator.diagnostics.withdraw_warnings(diagnostics);
+        if search.evaluator.model.graph.is_pending(result.term) {
             return Ok(Number::new(search.evaluator.pending(), search.unit).into());
         }
     }
@@ -207,25 +214,26 @@ fn solve(this: &mut Evaluator, call: &Call) -> Fallible {
     } else if search.is_noisy && low.excess != high.excess {
         root = low.input + (high.input - low.input) * low.excess / (low.excess - high.excess);
     }
-    if search.result(root)?.doubt.bound.is_some() {
-        search.evaluator.undecided(call.span);
+    if search.result(root)?.estimate_error.bound.is_some() {
+        undecided(search.evaluator, call.span);
     }
     Ok(Number::new(root, search.unit).into())
 }
 
-fn sweep(this: &mut Evaluator, call: &Call) -> Fallible {
+fn sweep(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (function, span) = call.placed::<Value>("function");
     let heading: Rc<str> = match &function {
         Value::Function(function) => function.signature.names().next().unwrap_or("input").into(),
         _ => "time".into(),
     };
-    let identity = this.position.identity;
+    let identity = evaluator.calls.identity();
     let mut rows = Vec::new();
     for (index, (input, place)) in call.items::<Value>("over").into_iter().enumerate() {
-        this.position.identity = mix(identity, index as u64);
-        let result = this.call(
+        evaluator.calls.set_identity(mix(identity, index as u64));
+        let result = call_value(
+            evaluator,
             function.clone(),
-            &[Argument::new(input.clone(), place)],
+            &[ArgumentValue::new(input.clone(), place)],
             span,
         )?;
         let mut columns = vec![(heading.clone(), input)];

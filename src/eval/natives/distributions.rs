@@ -4,35 +4,58 @@ use std::rc::Rc;
 
 use super::moments::from_moments;
 use super::numbers::{refuse_empty, shared_unit};
-use super::{Call, Native};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::analysis::Condition;
 use crate::engine::graph::{Binary, Term, Unary};
-use crate::engine::random::Distribution;
-use crate::engine::random::Family;
-use crate::eval::arithmetic::Placed;
-use crate::eval::conditions::Condition;
-use crate::eval::evaluator::{Evaluator, Fallible, enumerate};
-use crate::eval::value::{self, Number, Shape, Value};
+use crate::engine::random::{Distribution, Family};
+use crate::eval::operations::arithmetic::{common_unit, divide};
+use crate::eval::operations::brief::brief;
+use crate::eval::operations::conditions::{impose, subject_to};
+use crate::eval::operations::quantities::{expect_defined, fit};
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::describe::enumerate;
+use crate::eval::value::{DistributionValue, Number, Placed, Shape, Value};
 use crate::units::Unit;
+
+/// A distribution in the making, with what its parameters must satisfy.
+pub struct Draft {
+    pub shape: Distribution,
+    pub unit: Unit,
+    pub requirements: Vec<(Term, &'static str, Span)>,
+}
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
-        "normal" => |this, call| family(this, call, Family::Normal, &[]),
-        "lognormal" => |this, call| family(this, call, Family::Lognormal, &["median", "log_sd"]),
-        "gumbel" => |this, call| family(this, call, Family::Gumbel, &["location", "scale"]),
-        "uniform" => |this, call| family(this, call, Family::Uniform, &["lower", "upper"]),
-        "triangular" => {
-            |this, call| family(this, call, Family::Triangular, &["lower", "mode", "upper"])
+        "normal" => |evaluator, call| family(evaluator, call, Family::Normal, &[]),
+        "lognormal" => {
+            |evaluator, call| family(evaluator, call, Family::Lognormal, &["median", "log_sd"])
         }
-        "exponential" => |this, call| family(this, call, Family::Exponential, &["rate"]),
-        "weibull" => |this, call| family(this, call, Family::Weibull, &["shape", "scale"]),
-        "gamma" => |this, call| family(this, call, Family::Gamma, &["shape", "scale"]),
-        "beta" => |this, call| {
+        "gumbel" => {
+            |evaluator, call| family(evaluator, call, Family::Gumbel, &["location", "scale"])
+        }
+        "uniform" => {
+            |evaluator, call| family(evaluator, call, Family::Uniform, &["lower", "upper"])
+        }
+        "triangular" => |evaluator, call| {
+            family(
+                evaluator,
+                call,
+                Family::Triangular,
+                &["lower", "mode", "upper"],
+            )
+        },
+        "exponential" => |evaluator, call| family(evaluator, call, Family::Exponential, &["rate"]),
+        "weibull" => {
+            |evaluator, call| family(evaluator, call, Family::Weibull, &["shape", "scale"])
+        }
+        "gamma" => |evaluator, call| family(evaluator, call, Family::Gamma, &["shape", "scale"]),
+        "beta" => |evaluator, call| {
             let bounds = Family::Beta {
                 lower: call.term("lower"),
                 upper: call.term("upper"),
             };
-            family(this, call, bounds, &["alpha", "beta"])
+            family(evaluator, call, bounds, &["alpha", "beta"])
         },
         "empirical" => empirical,
         "truncated" => truncated,
@@ -43,9 +66,9 @@ pub fn find(name: &str) -> Option<Native> {
 }
 
 /// A distribution that is described by the call that made it.
-pub fn distribution(this: &Evaluator, call: &Call, shape: Shape) -> Value {
+pub fn distribution(evaluator: &Evaluator, call: &Call, shape: Shape) -> Value {
     let arguments = call.written().take(12).map(|argument| {
-        let value = this.brief(&argument.value);
+        let value = brief(evaluator, &argument.value);
         let value = if value.starts_with('~') || value.starts_with("an uncertain") {
             "uncertain"
         } else {
@@ -61,19 +84,12 @@ pub fn distribution(this: &Evaluator, call: &Call, shape: Shape) -> Value {
         call.signature.name,
         arguments.collect::<Vec<_>>().join(", ")
     );
-    Value::Distribution(Rc::new(value::Distribution {
+    Value::Distribution(Rc::new(DistributionValue {
         shape,
         description,
-        doubt: Default::default(),
+        estimate_error: Default::default(),
         conditions: Vec::new(),
     }))
-}
-
-/// A distribution in the making, with what its parameters must satisfy.
-pub struct Draft {
-    pub shape: Distribution,
-    pub unit: Unit,
-    pub requirements: Vec<(Term, &'static str, Span)>,
 }
 
 impl Draft {
@@ -90,7 +106,7 @@ impl Draft {
         self
     }
 
-    fn finish(self, this: &mut Evaluator, call: &Call) -> Fallible {
+    fn finish(self, evaluator: &mut Evaluator, call: &Call) -> Fallible {
         let mut tags = Vec::new();
         for (holds, message, span) in self.requirements {
             let holds = if holds.constant().is_some_and(f64::is_nan) {
@@ -98,35 +114,40 @@ impl Draft {
             } else {
                 holds
             };
-            tags.extend(this.impose(Condition {
-                is_required: true,
-                holds,
-                message: message.into(),
+            tags.extend(impose(
+                evaluator,
+                Condition {
+                    is_required: true,
+                    holds,
+                    message: message.into(),
+                },
                 span,
-            })?);
+            )?);
         }
-        let median = self.shape.value(&mut this.graph, Term::ZERO);
+        let median = self.shape.value(&mut evaluator.model.graph, Term::ZERO);
         if median.constant().is_some_and(|median| !median.is_finite()) {
             let problem = format!(
                 "`{}` cannot be computed with these parameters",
                 call.signature.name
             );
             let hint = "for a very small spread, use `normal`; for none, a fixed value";
-            return this.fail(Diagnostic::error("impossible-value", call.span, problem).hint(hint));
+            return evaluator
+                .fail(Diagnostic::error("impossible-value", call.span, problem).hint(hint));
         }
-        let value = distribution(this, call, Shape::Continuous(self.shape, self.unit));
-        this.subject_to(value, &tags, call.span)
+        let value = distribution(evaluator, call, Shape::Continuous(self.shape, self.unit));
+        subject_to(evaluator, value, &tags, call.span)
     }
 }
 
 /// `own` names the family's own parameters, which may stand in for its moments.
-fn family(this: &mut Evaluator, call: &Call, family: Family, own: &[&str]) -> Fallible {
+fn family(evaluator: &mut Evaluator, call: &Call, family: Family, own: &[&str]) -> Fallible {
     let name = &call.signature.name;
     if let Some(unnamed) = call.written().find(|argument| argument.name.is_none()) {
         let problem = format!("the parameters of `{name}` must be named");
         let hint =
             format!("write `{name}(mean: ..., sd: ...)`; the sources differ on what comes second");
-        return this.fail(Diagnostic::error("unnamed-argument", unnamed.span, problem).hint(hint));
+        return evaluator
+            .fail(Diagnostic::error("unnamed-argument", unnamed.span, problem).hint(hint));
     }
     let is_bound =
         |name: &str| matches!(family, Family::Beta { .. }) && matches!(name, "lower" | "upper");
@@ -138,25 +159,29 @@ fn family(this: &mut Evaluator, call: &Call, family: Family, own: &[&str]) -> Fa
     let (named_own, others): (Vec<&str>, Vec<&str>) =
         given.iter().partition(|name| own.contains(name));
     let draft = if named_own.is_empty() {
-        from_moments(this, call, family, &given)?
+        from_moments(evaluator, call, family, &given)?
     } else if named_own.len() == own.len() && others.is_empty() {
-        Some(from_own_parameters(this, call, family)?)
+        Some(from_own_parameters(evaluator, call, family)?)
     } else {
         None
     };
     if let Some(mut draft) = draft {
         if let Distribution::Beta { alpha, beta, .. } = draft.shape {
-            let within = bounded(this, call, |_, _| draft.shape.clone())?;
+            let within = bounded(evaluator, call, |_, _| draft.shape.clone())?;
             if named_own.is_empty() {
-                this.fit(
+                fit(
+                    evaluator,
                     &Number::new(Term::NAN, draft.unit.clone()),
                     &within.unit,
                     call.span,
                     "between these bounds, `beta`",
                 )?;
             }
-            let smaller = this.graph.binary(Binary::Min, alpha, beta);
-            let is_possible = this.graph.binary(Binary::Less, Term::ZERO, smaller);
+            let smaller = evaluator.model.graph.binary(Binary::Min, alpha, beta);
+            let is_possible = evaluator
+                .model
+                .graph
+                .binary(Binary::Less, Term::ZERO, smaller);
             let problem =
                 "no beta distribution between `lower` and `upper` has this mean and spread";
             draft = Draft {
@@ -165,7 +190,7 @@ fn family(this: &mut Evaluator, call: &Call, family: Family, own: &[&str]) -> Fa
             }
             .requiring(is_possible, problem, call.span);
         }
-        return draft.finish(this, call);
+        return draft.finish(evaluator, call);
     }
     let problem = match given.is_empty() {
         true => format!("`{name}` needs parameters"),
@@ -176,15 +201,15 @@ fn family(this: &mut Evaluator, call: &Call, family: Family, own: &[&str]) -> Fa
     if !own.is_empty() {
         diagnostic = diagnostic.hint(format!("or give {}", enumerate(own, "and")));
     }
-    this.fail(diagnostic)
+    evaluator.fail(diagnostic)
 }
 
-fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fallible<Draft> {
+fn from_own_parameters(evaluator: &mut Evaluator, call: &Call, family: Family) -> Fallible<Draft> {
     match family {
         Family::Normal => unreachable!("its moments are its parameters"),
         Family::Lognormal => {
             let median = call.placed::<Number>("median");
-            refuse_temperature(this, call, &median)?;
+            refuse_temperature(evaluator, call, &median)?;
             let shape = Distribution::Lognormal {
                 median: median.0.term,
                 log_sd: call.term("log_sd"),
@@ -196,7 +221,7 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
                 call.placed::<Number>("location"),
                 call.placed::<Number>("scale"),
             );
-            let unit = unit_with_spread(this, &location, &scale, "`scale`")?;
+            let unit = unit_with_spread(evaluator, &location, &scale, "`scale`")?;
             Ok(Draft::new(
                 Distribution::Gumbel {
                     location: location.0.term,
@@ -207,13 +232,13 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
         }
         Family::Triangular => {
             let (mode, span) = call.placed::<Number>("mode");
-            let draft = bounded(this, call, |lower, upper| Distribution::Triangular {
+            let draft = bounded(evaluator, call, |lower, upper| Distribution::Triangular {
                 lower,
                 mode: mode.term,
                 upper,
             })?;
-            this.fit(&mode, &draft.unit, span, "`mode`")?;
-            let is_between = this.graph.with_symbols(|symbols| {
+            fit(evaluator, &mode, &draft.unit, span, "`mode`")?;
+            let is_between = evaluator.model.graph.with_symbols(|symbols| {
                 symbols
                     .of(mode.term)
                     .clamp(call.term("lower"), call.term("upper"))
@@ -224,7 +249,7 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
         }
         Family::Exponential => {
             let rate = call.placed::<Number>("rate");
-            let mean = this.divide((Number::plain(1.0), rate.1), rate)?;
+            let mean = divide(evaluator, (Number::plain(1.0), rate.1), rate)?;
             Ok(Draft::new(
                 Distribution::Exponential {
                     lower: Term::ZERO,
@@ -235,7 +260,7 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
         }
         Family::Weibull | Family::Gamma => {
             let (shape, given) = (call.term("shape"), call.placed::<Number>("scale"));
-            refuse_temperature(this, call, &given)?;
+            refuse_temperature(evaluator, call, &given)?;
             let scale = given.0.term;
             let shape = if family == Family::Gamma {
                 Distribution::Gamma { shape, scale }
@@ -256,7 +281,7 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
                 Unit::plain(),
             ))
         }
-        Family::Uniform => bounded(this, call, |lower, upper| Distribution::Uniform {
+        Family::Uniform => bounded(evaluator, call, |lower, upper| Distribution::Uniform {
             lower,
             upper,
         }),
@@ -264,7 +289,7 @@ fn from_own_parameters(this: &mut Evaluator, call: &Call, family: Family) -> Fal
 }
 
 fn bounded(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
     shape: impl FnOnce(Term, Term) -> Distribution,
 ) -> Fallible<Draft> {
@@ -272,15 +297,18 @@ fn bounded(
         call.placed::<Number>("lower"),
         call.placed::<Number>("upper"),
     );
-    let unit = this.common_unit(&lower, &upper, "the bounds of a distribution")?;
-    let is_ordered = this.graph.binary(Binary::Less, lower.0.term, upper.0.term);
+    let unit = common_unit(evaluator, &lower, &upper, "the bounds of a distribution")?;
+    let is_ordered = evaluator
+        .model
+        .graph
+        .binary(Binary::Less, lower.0.term, upper.0.term);
     let draft = Draft::new(shape(lower.0.term, upper.0.term), unit);
     Ok(draft.requiring(is_ordered, "`upper` must be above `lower`", upper.1))
 }
 
 /// The unit of a distribution with this position and spread.
 pub fn unit_with_spread(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     position: &Placed<Number>,
     spread: &Placed<Number>,
     name: &str,
@@ -290,13 +318,13 @@ pub fn unit_with_spread(
     } else {
         position.0.unit.clone()
     };
-    this.fit(&spread.0, &unit.difference(), spread.1, name)?;
+    fit(evaluator, &spread.0, &unit.difference(), spread.1, name)?;
     Ok(unit)
 }
 
 /// For what is measured from zero: on a temperature scale, that zero is arbitrary.
 pub fn refuse_temperature(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
     (number, span): &Placed<Number>,
 ) -> Fallible<()> {
@@ -308,37 +336,37 @@ pub fn refuse_temperature(
         call.signature.name
     );
     let hint = "draw the rise in `K`, and add it to `20 °C`";
-    this.fail(Diagnostic::error("temperature-scale", *span, problem).hint(hint))
+    evaluator.fail(Diagnostic::error("temperature-scale", *span, problem).hint(hint))
 }
 
-fn continuous(this: &mut Evaluator, call: &Call) -> Fallible<(Distribution, Unit)> {
-    let (given, span) = call.placed::<Rc<value::Distribution>>("distribution");
+fn continuous(evaluator: &mut Evaluator, call: &Call) -> Fallible<(Distribution, Unit)> {
+    let (given, span) = call.placed::<Rc<DistributionValue>>("distribution");
     if let Shape::Continuous(shape, unit) = &given.shape {
         return Ok((shape.clone(), unit.clone()));
     }
     let problem = format!("`{}` needs a distribution of numbers", call.signature.name);
-    this.fail(
+    evaluator.fail(
         Diagnostic::error("type-mismatch", span, problem).here("this is a chance or a choice"),
     )
 }
 
-fn empirical(this: &mut Evaluator, call: &Call) -> Fallible {
+fn empirical(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let numbers = call.items::<Number>("values");
-    refuse_empty(this, call, &numbers)?;
-    let unit = shared_unit(this, &numbers, "values of one distribution")?;
+    refuse_empty(evaluator, call, &numbers)?;
+    let unit = shared_unit(evaluator, &numbers, "values of one distribution")?;
     let mut values: Vec<f64> = numbers
         .iter()
         .filter_map(|(number, _)| number.term.constant())
         .collect();
     values.sort_by(f64::total_cmp);
-    Draft::new(Distribution::Empirical(values.into()), unit).finish(this, call)
+    Draft::new(Distribution::Empirical(values.into()), unit).finish(evaluator, call)
 }
 
-fn truncated(this: &mut Evaluator, call: &Call) -> Fallible {
-    let (inner, unit) = continuous(this, call)?;
+fn truncated(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (inner, unit) = continuous(evaluator, call)?;
     let mut bound = |name: &str| match call.optional::<Number>(name) {
         Some((number, span)) => Ok(Some(
-            this.fit(&number, &unit, span, &format!("`{name}`"))?.term,
+            fit(evaluator, &number, &unit, span, &format!("`{name}`"))?.term,
         )),
         None => Ok(None),
     };
@@ -346,7 +374,7 @@ fn truncated(this: &mut Evaluator, call: &Call) -> Fallible {
     let (lower, upper) = match (lower?, upper?) {
         (None, None) => {
             let problem = "`truncated` needs `lower`, `upper` or both";
-            return this.fail(Diagnostic::error("missing-field", call.span, problem));
+            return evaluator.fail(Diagnostic::error("missing-field", call.span, problem));
         }
         (lower, upper) => (
             lower.unwrap_or(f64::NEG_INFINITY.into()),
@@ -362,7 +390,7 @@ fn truncated(this: &mut Evaluator, call: &Call) -> Fallible {
             .filter(|value| (low..=high).contains(value))
             .collect();
         if !kept.is_empty() {
-            return Draft::new(Distribution::Empirical(kept), unit).finish(this, call);
+            return Draft::new(Distribution::Empirical(kept), unit).finish(evaluator, call);
         }
     }
     // Two cuts are one, which keeps the transform short however often a script truncates.
@@ -373,13 +401,13 @@ fn truncated(this: &mut Evaluator, call: &Call) -> Fallible {
             upper: high,
         } => (
             inner,
-            this.graph.binary(Binary::Max, lower, low),
-            this.graph.binary(Binary::Min, upper, high),
+            evaluator.model.graph.binary(Binary::Max, lower, low),
+            evaluator.model.graph.binary(Binary::Min, upper, high),
         ),
         other => (Box::new(other), lower, upper),
     };
-    let kept = inner.probability_between(&mut this.graph, lower, upper);
-    let keeps_some = this.graph.binary(Binary::Less, Term::ZERO, kept);
+    let kept = inner.probability_between(&mut evaluator.model.graph, lower, upper);
+    let keeps_some = evaluator.model.graph.binary(Binary::Less, Term::ZERO, kept);
     Draft::new(
         Distribution::Truncated {
             inner,
@@ -393,22 +421,27 @@ fn truncated(this: &mut Evaluator, call: &Call) -> Fallible {
         "the distribution has no values between `lower` and `upper`",
         call.span,
     )
-    .finish(this, call)
+    .finish(evaluator, call)
 }
 
-fn quantile(this: &mut Evaluator, call: &Call) -> Fallible {
-    let (shape, unit) = continuous(this, call)?;
-    let standard = this
+fn quantile(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (shape, unit) = continuous(evaluator, call)?;
+    let standard = evaluator
+        .model
         .graph
         .unary(Unary::NormalQuantile, call.term("probability"));
-    let value = shape.value(&mut this.graph, standard);
-    Ok(Number::new(this.defined(value, &[standard], call.span)?, unit).into())
+    let value = shape.value(&mut evaluator.model.graph, standard);
+    Ok(Number::new(
+        expect_defined(evaluator, value, &[standard], call.span)?,
+        unit,
+    )
+    .into())
 }
 
-fn cumulative(this: &mut Evaluator, call: &Call) -> Fallible {
-    let (shape, unit) = continuous(this, call)?;
+fn cumulative(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (shape, unit) = continuous(evaluator, call)?;
     let (value, span) = call.placed::<Number>("value");
-    let value = this.fit(&value, &unit, span, "`value`")?;
-    let probability = shape.cumulative(&mut this.graph, value.term);
-    Ok(Number::plain(this.defined(probability, &[], call.span)?).into())
+    let value = fit(evaluator, &value, &unit, span, "`value`")?;
+    let probability = shape.cumulative(&mut evaluator.model.graph, value.term);
+    Ok(Number::plain(expect_defined(evaluator, probability, &[], call.span)?).into())
 }

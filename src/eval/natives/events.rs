@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::distributions::distribution;
-use super::{Call, Native, declared};
 use crate::diagnostic::Diagnostic;
 use crate::engine::graph::{Binary, Term};
-use crate::eval::evaluator::{Evaluator, Fallible};
+use crate::eval::operations::coercion::refuse_duplicates;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native, declared};
 use crate::eval::value::{Number, Shape, Value};
 use crate::units::format_number;
 
@@ -15,24 +16,25 @@ const SUM_TOLERANCE: f64 = 1e-9;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
-        "chance" => |this, call| {
+        "chance" => |evaluator, call| {
             Ok(distribution(
-                this,
+                evaluator,
                 call,
                 Shape::Chance(call.term("probability")),
             ))
         },
         "choice" => choice,
-        "any" => |this, call| gate(this, call, Binary::Or, Term::FALSE),
-        "all" => |this, call| gate(this, call, Binary::And, Term::TRUE),
+        "any" => |evaluator, call| gate(evaluator, call, Binary::Or, Term::FALSE),
+        "all" => |evaluator, call| gate(evaluator, call, Binary::And, Term::TRUE),
         "at_least" => at_least,
         _ => return None,
     })
 }
 
-fn choice(this: &mut Evaluator, call: &Call) -> Fallible {
+fn choice(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let arguments = call.all("options");
-    this.refuse_duplicates(
+    refuse_duplicates(
+        evaluator,
         "duplicate-field",
         arguments.iter().filter_map(|option| option.name.as_ref()),
     )?;
@@ -52,22 +54,26 @@ fn choice(this: &mut Evaluator, call: &Call) -> Fallible {
             format_number(100.0 * total, 10)
         );
         let hint = "exactly one option is drawn; a third is best written `1/3`";
-        return this.fail(Diagnostic::error("choice-sum", call.span, problem).hint(hint));
+        return evaluator.fail(Diagnostic::error("choice-sum", call.span, problem).hint(hint));
     }
     let options = options
         .into_iter()
         .map(|(label, probability)| (label, probability / total));
-    Ok(distribution(this, call, Shape::Choice(options.collect())))
+    Ok(distribution(
+        evaluator,
+        call,
+        Shape::Choice(options.collect()),
+    ))
 }
 
-fn gate(this: &mut Evaluator, call: &Call, operator: Binary, empty: Term) -> Fallible {
-    let join = |so_far, (event, _)| this.graph.binary(operator, so_far, event);
+fn gate(evaluator: &mut Evaluator, call: &Call, operator: Binary, empty: Term) -> Fallible {
+    let join = |so_far, (event, _)| evaluator.model.graph.binary(operator, so_far, event);
     Ok(Value::Event(
         call.items::<Term>("events").into_iter().fold(empty, join),
     ))
 }
 
-fn at_least(this: &mut Evaluator, call: &Call) -> Fallible {
+fn at_least(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let events = call.items::<Term>("events");
     let (count, span) = (
         call.constant("count") as usize,
@@ -78,16 +84,22 @@ fn at_least(this: &mut Evaluator, call: &Call) -> Fallible {
             "at least {count} of {} events can never happen",
             events.len()
         );
-        return this.fail(Diagnostic::error("impossible-value", span, problem));
+        return evaluator.fail(Diagnostic::error("impossible-value", span, problem));
     }
     // `reached[k]` is the event that at least k of the events so far happen.
     let mut reached = vec![Term::FALSE; count + 1];
     reached[0] = Term::TRUE;
     for (event, _) in events {
-        this.spend(count, call.span)?;
+        evaluator.spend(count, call.span)?;
         for needed in (1..=count).rev() {
-            let with_this = this.graph.binary(Binary::And, reached[needed - 1], event);
-            reached[needed] = this.graph.binary(Binary::Or, reached[needed], with_this);
+            let with_this = evaluator
+                .model
+                .graph
+                .binary(Binary::And, reached[needed - 1], event);
+            reached[needed] = evaluator
+                .model
+                .graph
+                .binary(Binary::Or, reached[needed], with_this);
         }
     }
     Ok(Value::Event(reached[count]))

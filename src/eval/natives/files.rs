@@ -2,17 +2,27 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native};
-use crate::data::{self, Column, Fault, Mark, Table};
+use crate::data;
+use crate::data::Table;
+use crate::data::{Column, Fault, Mark};
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::engine::graph::Formula;
-use crate::eval::evaluator::{Evaluator, Fallible, enumerate};
-use crate::eval::records::Record;
-use crate::eval::value::{Curve, Number, Value};
+use crate::eval::operations::coercion::refuse_type;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::describe::enumerate;
+use crate::eval::value::record::Record;
+use crate::eval::value::{CurveValue, Number, Value};
 use crate::units::{Dimension, Unit};
 
 /// No gas or member is this cold, so lower kelvins are differences.
 const COLDEST: f64 = 150.0;
+
+struct File<'a> {
+    call: &'a Call<'a>,
+    id: FileId,
+    table: Table,
+}
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
@@ -20,12 +30,6 @@ pub fn find(name: &str) -> Option<Native> {
         "read_table" => read_table,
         _ => return None,
     })
-}
-
-struct File<'a> {
-    call: &'a Call<'a>,
-    id: FileId,
-    table: Table,
 }
 
 fn text(call: &Call, parameter: &str) -> Option<(Rc<str>, Span)> {
@@ -36,7 +40,7 @@ fn text(call: &Call, parameter: &str) -> Option<(Rc<str>, Span)> {
 }
 
 fn report<T>(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
     id: FileId,
     outcome: Result<T, Fault>,
@@ -47,26 +51,26 @@ fn report<T>(
              problem,
              hint,
          }| {
-            let problem = format!("`{}`, {problem}", this.sources.get(id).name);
+            let problem = format!("`{}`, {problem}", evaluator.program.sources().get(id).name);
             let diagnostic = Diagnostic::error("invalid-data", Span::new(id, place), problem);
-            this.report(diagnostic.label(call.span, "read here").hint(hint))
+            evaluator.report(diagnostic.label(call.span, "read here").hint(hint))
         },
     )
 }
 
-fn written_unit(this: &mut Evaluator, (name, span): (Rc<str>, Span)) -> Fallible<Unit> {
+fn written_unit(evaluator: &mut Evaluator, (name, span): (Rc<str>, Span)) -> Fallible<Unit> {
     let unknown = || {
         Diagnostic::error("unknown-unit", span, format!("`{name}` is not a unit"))
             .suggest(&name, Unit::names())
     };
-    data::read_unit(&name).ok_or_else(|| this.report(unknown()))
+    data::read_unit(&name).ok_or_else(|| evaluator.report(unknown()))
 }
 
 impl<'a> File<'a> {
-    fn open(this: &mut Evaluator, call: &'a Call) -> Fallible<Self> {
+    fn open(evaluator: &mut Evaluator, call: &'a Call) -> Fallible<Self> {
         let (path, span) = call.placed::<Rc<str>>("path");
-        let file = this.user_span(span).file;
-        let script = this.modules.all.iter().find(|module| {
+        let file = evaluator.user_span(span).file;
+        let script = evaluator.program.modules().iter().find(|module| {
             module
                 .code
                 .tree
@@ -75,8 +79,8 @@ impl<'a> File<'a> {
                 .is_some_and(|first| first.span.file == file)
         });
         let sheet = text(call, "sheet");
-        let read = this
-            .host
+        let read = evaluator
+            .host()
             .read_data(&path, script.and_then(|module| module.script.as_ref()));
         let (name, text) = read
             .and_then(|(name, bytes)| {
@@ -86,27 +90,27 @@ impl<'a> File<'a> {
                 ))
             })
             .map_err(|reason| {
-                this.report(Diagnostic::error(
+                evaluator.report(Diagnostic::error(
                     "invalid-data",
                     span,
                     format!("cannot read `{path}`: {reason}"),
                 ))
             })?;
-        this.spend(text.len() / 2, span)?;
+        evaluator.spend(text.len() / 2, span)?;
         let table = Table::read(&text);
-        let id = this.sources.add(name, text);
+        let id = evaluator.program.add_source(name, text);
         Ok(File {
             call,
             id,
-            table: report(this, call, id, table)?,
+            table: report(evaluator, call, id, table)?,
         })
     }
 
-    fn or_report<T>(&self, this: &mut Evaluator, outcome: Result<T, Fault>) -> Fallible<T> {
-        report(this, self.call, self.id, outcome)
+    fn or_report<T>(&self, evaluator: &mut Evaluator, outcome: Result<T, Fault>) -> Fallible<T> {
+        report(evaluator, self.call, self.id, outcome)
     }
 
-    fn called(&self, this: &mut Evaluator, name: &str, span: Span) -> Fallible<&Column> {
+    fn called(&self, evaluator: &mut Evaluator, name: &str, span: Span) -> Fallible<&Column> {
         let columns = &self.table.columns;
         let problem = match columns
             .iter()
@@ -122,19 +126,19 @@ impl<'a> File<'a> {
             "its columns start with {}",
             enumerate(&names[..names.len().min(12)], "and")
         );
-        this.fail(
+        evaluator.fail(
             Diagnostic::error("invalid-data", span, problem)
                 .suggest(name, names)
                 .hint(hint),
         )
     }
 
-    fn mark(&self, this: &mut Evaluator, columns: &[&Column]) -> Fallible<Mark> {
+    fn mark(&self, evaluator: &mut Evaluator, columns: &[&Column]) -> Fallible<Mark> {
         match text(self.call, "decimal") {
-            None => self.or_report(this, self.table.decimal_mark(columns)),
+            None => self.or_report(evaluator, self.table.decimal_mark(columns)),
             Some((mark, _)) if &*mark == "." => Ok(Mark::Point),
             Some((mark, _)) if &*mark == "," => Ok(Mark::Comma),
-            Some((_, span)) => this.fail(Diagnostic::error(
+            Some((_, span)) => evaluator.fail(Diagnostic::error(
                 "impossible-value",
                 span,
                 "the decimal mark is \".\" or \",\"",
@@ -223,11 +227,11 @@ fn points(
     Ok((times, values, unit))
 }
 
-fn read_curve(this: &mut Evaluator, call: &Call) -> Fallible {
-    let file = File::open(this, call)?;
+fn read_curve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let file = File::open(evaluator, call)?;
     let mut named = |parameter| {
         text(call, parameter)
-            .map(|(name, span)| file.called(this, &name, span))
+            .map(|(name, span)| file.called(evaluator, &name, span))
             .transpose()
     };
     let (time, value) = (named("time")?, named("value")?);
@@ -241,7 +245,7 @@ fn read_curve(this: &mut Evaluator, call: &Call) -> Fallible {
     let (Some(time), Some(value)) = (time, value.or_else(|| other(time))) else {
         let hint = "set the columns apart by commas, semicolons or tabs";
         return file.or_report(
-            this,
+            evaluator,
             Err(Fault {
                 place: 0..0,
                 problem: "a curve needs two columns".into(),
@@ -251,28 +255,28 @@ fn read_curve(this: &mut Evaluator, call: &Call) -> Fallible {
     };
     let mut unit = |parameter| {
         text(call, parameter)
-            .map(|name| written_unit(this, name))
+            .map(|name| written_unit(evaluator, name))
             .transpose()
     };
     let units = [unit("time_unit")?, unit("unit")?];
-    let mark = file.mark(this, &[time, value])?;
-    let (times, values, unit) = file.or_report(this, points([time, value], units, mark))?;
-    let time = this.graph.time(this.position.formulas.len() as u32);
+    let mark = file.mark(evaluator, &[time, value])?;
+    let (times, values, unit) = file.or_report(evaluator, points([time, value], units, mark))?;
+    let time = evaluator.model.graph.time(evaluator.calls.formula_depth());
     let last_rise = values
         .windows(2)
         .rposition(|pair| pair[1] > pair[0])
         .map_or(0.0, |before| times[before + 1]);
     let ends = times[times.len() - 1].into();
-    let value = this.graph.table(&times, &values, time);
+    let value = evaluator.model.graph.table(&times, &values, time);
     let corners = times.iter().map(|&time| time.into()).collect();
-    let id = this.graph.formula(Formula {
+    let id = evaluator.model.graph.formula(Formula {
         time,
         value,
         corners,
         rises_until: last_rise.into(),
         ends,
     });
-    Ok(Value::Curve(Rc::new(Curve {
+    Ok(Value::Curve(Rc::new(CurveValue {
         id,
         unit,
         settles: ends,
@@ -296,8 +300,8 @@ fn words(column: &Column) -> Vec<Value> {
     })
 }
 
-fn read_table(this: &mut Evaluator, call: &Call) -> Fallible {
-    let file = File::open(this, call)?;
+fn read_table(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let file = File::open(evaluator, call)?;
     let columns = &file.table.columns;
     // For each column: `None` for words, or the unit that the script gives, if any.
     let mut kinds: Vec<Option<Option<Unit>>> = columns
@@ -307,9 +311,9 @@ fn read_table(this: &mut Evaluator, call: &Call) -> Fallible {
     if let Some((Value::Record(units), span)) = call.optional("units") {
         for field in &units.fields {
             let Value::Text(name) = &field.value else {
-                return this.wrong_type("a unit in quotes", &field.value, span);
+                return refuse_type(evaluator, "a unit in quotes", &field.value, span);
             };
-            let called = file.called(this, &field.name, span)?;
+            let called = file.called(evaluator, &field.name, span)?;
             let index = columns
                 .iter()
                 .position(|column| std::ptr::eq(column, called))
@@ -317,7 +321,7 @@ fn read_table(this: &mut Evaluator, call: &Call) -> Fallible {
             kinds[index] = if &**name == "text" {
                 None
             } else {
-                Some(Some(written_unit(this, (name.clone(), span))?))
+                Some(Some(written_unit(evaluator, (name.clone(), span))?))
             };
         }
     }
@@ -326,13 +330,13 @@ fn read_table(this: &mut Evaluator, call: &Call) -> Fallible {
         .zip(&kinds)
         .filter_map(|(column, kind)| kind.as_ref().map(|_| column))
         .collect();
-    let mark = file.mark(this, &numeric)?;
+    let mark = file.mark(evaluator, &numeric)?;
     let mut fields: Vec<(Rc<str>, Vec<Value>)> = Vec::new();
     for (column, kind) in columns.iter().zip(kinds) {
         let name: Rc<str> = column.field().into();
         if name.is_empty() || fields.iter().any(|(earlier, _)| *earlier == name) {
             return file.or_report(
-                this,
+                evaluator,
                 Err(column.heading.fault(
                     "this column needs a name of its own",
                     "write one in the header",
@@ -342,7 +346,7 @@ fn read_table(this: &mut Evaluator, call: &Call) -> Fallible {
         let values = match kind {
             None => words(column),
             Some(given) => {
-                let (values, unit) = file.or_report(this, quantities(column, given, mark))?;
+                let (values, unit) = file.or_report(evaluator, quantities(column, given, mark))?;
                 values
                     .into_iter()
                     .map(|value| Number::new(value, unit.clone().unwrap_or_default()).into())

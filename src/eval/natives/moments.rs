@@ -1,12 +1,13 @@
 //! A distribution from its moments, or from a fractile and one of them.
 
-use super::Call;
 use super::distributions::{Draft, refuse_temperature, unit_with_spread};
 use crate::diagnostic::Diagnostic;
 use crate::engine::graph::{Binary, Graph, Term, Unary};
-use crate::engine::random::Distribution;
-use crate::engine::random::Family;
-use crate::eval::evaluator::{Evaluator, Fallible};
+use crate::engine::random::{Distribution, Family};
+use crate::eval::operations::arithmetic::common_unit;
+use crate::eval::operations::coercion::expect_certain;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::Call;
 use crate::eval::value::Number;
 
 /// A coefficient of variation this large is more likely a percentage without its sign.
@@ -14,14 +15,14 @@ const LARGE_COV: f64 = 5.0;
 
 /// `None` if the `given` parameters, in the order of their declaration, do not settle it.
 pub fn from_moments(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
     family: Family,
     given: &[&str],
 ) -> Fallible<Option<Draft>> {
     let (position, other) = match given {
         ["mean"] | ["fractile", "probability"] if family == Family::Exponential => {
-            return from_zero(this, call, given[0]).map(Some);
+            return from_zero(evaluator, call, given[0]).map(Some);
         }
         ["mean", spread @ ("sd" | "cov")] => ("mean", *spread),
         [other, "fractile", "probability"] => ("fractile", *other),
@@ -32,17 +33,18 @@ pub fn from_moments(
         call.placed::<Number>(other),
     );
     if family.starts_at_zero() {
-        refuse_temperature(this, call, &position_value)?;
+        refuse_temperature(evaluator, call, &position_value)?;
     }
     let unit = match other {
-        "sd" => unit_with_spread(this, &position_value, &other_value, "`sd`")?,
-        "mean" => this.common_unit(
+        "sd" => unit_with_spread(evaluator, &position_value, &other_value, "`sd`")?,
+        "mean" => common_unit(
+            evaluator,
             &other_value,
             &position_value,
             "parameters of one distribution",
         )?,
         _ => {
-            refuse_meaningless_cov(this, call, &position_value.0)?;
+            refuse_meaningless_cov(evaluator, call, &position_value.0)?;
             position_value.0.unit.clone()
         }
     };
@@ -50,15 +52,18 @@ pub fn from_moments(
     let [mean, sd] = match position {
         "mean" => [
             position_term,
-            spread(&mut this.graph, position_term, other, other_term),
+            spread(&mut evaluator.model.graph, position_term, other, other_term),
         ],
-        _ => from_fractile(this, call, family, other)?,
+        _ => from_fractile(evaluator, call, family, other)?,
     };
-    let draft = Draft::new(family.with_moments(&mut this.graph, mean, sd), unit);
+    let draft = Draft::new(
+        family.with_moments(&mut evaluator.model.graph, mean, sd),
+        unit,
+    );
     if position == "mean" {
         return Ok(Some(draft));
     }
-    let is_possible = this.graph.with_symbols(|symbols| {
+    let is_possible = evaluator.model.graph.with_symbols(|symbols| {
         let sd = symbols.of(sd);
         symbols
             .of(0.0)
@@ -75,22 +80,26 @@ pub fn from_moments(
 }
 
 /// The exponential distribution that starts at zero has a single parameter.
-fn from_zero(this: &mut Evaluator, call: &Call, position: &str) -> Fallible<Draft> {
+fn from_zero(evaluator: &mut Evaluator, call: &Call, position: &str) -> Fallible<Draft> {
     let given = call.placed::<Number>(position);
-    refuse_temperature(this, call, &given)?;
+    refuse_temperature(evaluator, call, &given)?;
     let of_mean = |scale: Term| Distribution::Exponential {
         lower: Term::ZERO,
         scale,
     };
     let mut scale = given.0.term;
     if position == "fractile" {
-        let standard = this
+        let standard = evaluator
+            .model
             .graph
             .unary(Unary::NormalQuantile, call.term("probability"));
-        let ratio = of_mean(1.0.into()).value(&mut this.graph, standard);
-        scale = this.graph.binary(Binary::Divide, scale, ratio);
+        let ratio = of_mean(1.0.into()).value(&mut evaluator.model.graph, standard);
+        scale = evaluator.model.graph.binary(Binary::Divide, scale, ratio);
     }
-    let is_positive = this.graph.binary(Binary::Less, Term::ZERO, scale);
+    let is_positive = evaluator
+        .model
+        .graph
+        .binary(Binary::Less, Term::ZERO, scale);
     Ok(Draft::new(of_mean(scale), given.0.unit).requiring(
         is_positive,
         "an exponential distribution has positive values only",
@@ -98,7 +107,11 @@ fn from_zero(this: &mut Evaluator, call: &Call, position: &str) -> Fallible<Draf
     ))
 }
 
-fn refuse_meaningless_cov(this: &mut Evaluator, call: &Call, position: &Number) -> Fallible<()> {
+fn refuse_meaningless_cov(
+    evaluator: &mut Evaluator,
+    call: &Call,
+    position: &Number,
+) -> Fallible<()> {
     let (cov, span) = call.placed::<Number>("cov");
     if let Some(cov) = cov
         .term
@@ -106,7 +119,7 @@ fn refuse_meaningless_cov(this: &mut Evaluator, call: &Call, position: &Number) 
         .filter(|value| *value >= LARGE_COV && cov.unit.is_plain())
     {
         let problem = format!("this `cov` makes the standard deviation {cov} times the mean");
-        this.report(
+        evaluator.report(
             Diagnostic::warning("likely-slip", span, problem)
                 .hint(format!("did you mean `{cov} %`?")),
         );
@@ -122,7 +135,7 @@ fn refuse_meaningless_cov(this: &mut Evaluator, call: &Call, position: &Number) 
         return Ok(());
     };
     let hint = "give the standard deviation `sd` instead; for a temperature, in `K`";
-    this.fail(Diagnostic::error(code, span, problem).hint(hint))
+    evaluator.fail(Diagnostic::error(code, span, problem).hint(hint))
 }
 
 /// The standard deviation, from `sd` or `cov`.
@@ -135,21 +148,22 @@ fn spread(graph: &mut Graph, mean: Term, name: &str, value: Term) -> Term {
 
 /// The mean and standard deviation that give the fractile.
 fn from_fractile(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
     family: Family,
     other: &str,
 ) -> Fallible<[Term; 2]> {
     let (fractile, known) = (call.term("fractile"), call.term(other));
-    let standard = this
+    let standard = evaluator
+        .model
         .graph
         .unary(Unary::NormalQuantile, call.term("probability"));
     let fractile_of = |graph: &mut Graph, mean: Term, sd: Term| {
         family.with_moments(graph, mean, sd).value(graph, standard)
     };
     if family.has_one_shape() {
-        let distance = fractile_of(&mut this.graph, Term::ZERO, 1.0.into());
-        return Ok(this.graph.with_symbols(|symbols| {
+        let distance = fractile_of(&mut evaluator.model.graph, Term::ZERO, 1.0.into());
+        return Ok(evaluator.model.graph.with_symbols(|symbols| {
             let [fractile, known, distance] =
                 [fractile, known, distance].map(|term| symbols.of(term));
             let is_finite = distance.abs().below(Term::INFINITY);
@@ -167,16 +181,22 @@ fn from_fractile(
         }));
     }
     if other == "cov" && family.starts_at_zero() {
-        let ratio = fractile_of(&mut this.graph, 1.0.into(), known);
-        let mean = this.graph.binary(Binary::Divide, fractile, ratio);
-        let sd = spread(&mut this.graph, mean, other, known);
-        let is_positive = this.graph.binary(Binary::Less, Term::ZERO, mean);
-        return Ok([mean, this.graph.select(is_positive, sd, Term::NAN)]);
+        let ratio = fractile_of(&mut evaluator.model.graph, 1.0.into(), known);
+        let mean = evaluator
+            .model
+            .graph
+            .binary(Binary::Divide, fractile, ratio);
+        let sd = spread(&mut evaluator.model.graph, mean, other, known);
+        let is_positive = evaluator.model.graph.binary(Binary::Less, Term::ZERO, mean);
+        return Ok([
+            mean,
+            evaluator.model.graph.select(is_positive, sd, Term::NAN),
+        ]);
     }
     let subject = format!("`{}` with `fractile` and `{other}`", call.signature.name);
-    let mut certain = |term| this.certain(term, call.span, &subject);
+    let mut certain = |term| expect_certain(evaluator, term, call.span, &subject);
     let (fractile, known, _) = (certain(fractile)?, certain(known)?, certain(standard)?);
-    this.spend(20_000, call.span)?;
+    evaluator.spend(20_000, call.span)?;
     let moments = |place: f64| {
         let mean = match family {
             _ if other == "mean" => return [known, known.abs().max(fractile.abs()) * place],
@@ -202,7 +222,7 @@ fn from_fractile(
     };
     let miss = |place: f64| {
         let [mean, sd] = moments(place).map(Term::from);
-        fractile_of(&mut this.graph, mean, sd)
+        fractile_of(&mut evaluator.model.graph, mean, sd)
             .constant()
             .unwrap_or(f64::NAN)
             - fractile

@@ -2,12 +2,16 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native, declared};
 use crate::diagnostic::Diagnostic;
 use crate::engine::graph::{Binary, Symbol, Term, Unary};
-use crate::eval::arithmetic::Placed;
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::value::{Number, Value, describe_kind};
+use crate::eval::operations::arithmetic::{common_unit, raised_unit, refuse_absolute};
+use crate::eval::operations::coercion::expect_certain;
+use crate::eval::operations::conditions::blame_negative;
+use crate::eval::operations::quantities::{expect_defined, fit};
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native, declared};
+use crate::eval::value::describe::describe_kind;
+use crate::eval::value::{Number, Placed, Value};
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {
@@ -25,94 +29,106 @@ pub fn find(name: &str) -> Option<Native> {
                 (call.get::<Value>("value").describe() == kind).into(),
             ))
         },
-        "_at_medians" => |this, call| {
+        "_at_medians" => |evaluator, call| {
             let number = call.get::<Number>("value");
-            if this.graph.is_pending(number.term) {
+            if evaluator.model.graph.is_pending(number.term) {
                 return Ok(number.into());
             }
             Ok(number
-                .like(this.values_at(&[number.term], &Default::default())[0])
+                .like(
+                    evaluator
+                        .model
+                        .values_at(&[number.term], &Default::default())[0],
+                )
                 .into())
         },
-        "_shown_like" => |this, call| {
+        "_shown_like" => |evaluator, call| {
             let ((value, span), model) =
                 (call.placed::<Number>("value"), call.get::<Number>("model"));
-            let fitted = this.fit(&value, &model.unit, span, "the result")?;
+            let fitted = fit(evaluator, &value, &model.unit, span, "the result")?;
             Ok(model.like(fitted.term).into())
         },
-        "sqrt" => |this, call| root(this, call, Unary::Sqrt, 1.0 / 2.0),
-        "cbrt" => |this, call| root(this, call, Unary::Cbrt, 1.0 / 3.0),
-        "exp" => |this, call| plain(this, call, Unary::Exp),
-        "ln" => |this, call| plain(this, call, Unary::Ln),
-        "log10" => |this, call| plain(this, call, Unary::Log10),
-        "sin" => |this, call| plain(this, call, Unary::Sin),
-        "cos" => |this, call| plain(this, call, Unary::Cos),
-        "tan" => |this, call| plain(this, call, Unary::Tan),
-        "asin" => |this, call| plain(this, call, Unary::Asin),
-        "acos" => |this, call| plain(this, call, Unary::Acos),
-        "atan" => |this, call| plain(this, call, Unary::Atan),
-        "tanh" => |this, call| plain(this, call, Unary::Tanh),
-        "abs" => |this, call| {
+        "sqrt" => |evaluator, call| root(evaluator, call, Unary::Sqrt, 1.0 / 2.0),
+        "cbrt" => |evaluator, call| root(evaluator, call, Unary::Cbrt, 1.0 / 3.0),
+        "exp" => |evaluator, call| plain(evaluator, call, Unary::Exp),
+        "ln" => |evaluator, call| plain(evaluator, call, Unary::Ln),
+        "log10" => |evaluator, call| plain(evaluator, call, Unary::Log10),
+        "sin" => |evaluator, call| plain(evaluator, call, Unary::Sin),
+        "cos" => |evaluator, call| plain(evaluator, call, Unary::Cos),
+        "tan" => |evaluator, call| plain(evaluator, call, Unary::Tan),
+        "asin" => |evaluator, call| plain(evaluator, call, Unary::Asin),
+        "acos" => |evaluator, call| plain(evaluator, call, Unary::Acos),
+        "atan" => |evaluator, call| plain(evaluator, call, Unary::Atan),
+        "tanh" => |evaluator, call| plain(evaluator, call, Unary::Tanh),
+        "abs" => |evaluator, call| {
             let (number, span) = call.placed::<Number>("x");
-            this.refuse_absolute(&number, span, "stripped of its sign")?;
-            apply(this, call, Unary::Abs, number.unit)
+            refuse_absolute(evaluator, &number, span, "stripped of its sign")?;
+            apply(evaluator, call, Unary::Abs, number.unit)
         },
-        "min" => |this, call| extreme(this, call, Binary::Min),
-        "max" => |this, call| extreme(this, call, Binary::Max),
-        "floor" => |this, call| rounded(this, call, Unary::Floor),
-        "ceil" => |this, call| rounded(this, call, Unary::Ceil),
-        "round" => |this, call| rounded(this, call, Unary::Round),
+        "min" => |evaluator, call| extreme(evaluator, call, Binary::Min),
+        "max" => |evaluator, call| extreme(evaluator, call, Binary::Max),
+        "floor" => |evaluator, call| rounded(evaluator, call, Unary::Floor),
+        "ceil" => |evaluator, call| rounded(evaluator, call, Unary::Ceil),
+        "round" => |evaluator, call| rounded(evaluator, call, Unary::Round),
         "remainder" => remainder,
         "interpolate" => interpolate,
         _ => return None,
     })
 }
 
-fn apply(this: &mut Evaluator, call: &Call, operator: Unary, unit: Unit) -> Fallible {
+fn apply(evaluator: &mut Evaluator, call: &Call, operator: Unary, unit: Unit) -> Fallible {
     let argument = &call.slots[0][0];
     let operand = declared::<Number>(&argument.value).term;
-    let mut result = this.graph.unary(operator, operand);
+    let mut result = evaluator.model.graph.unary(operator, operand);
     if matches!(operator, Unary::Sqrt | Unary::Ln | Unary::Log10) {
         let function = format!("`{}`", call.signature.name);
-        result = this.blame_negative(operand, result, &function, call.span);
+        result = blame_negative(evaluator, operand, result, &function, call.span);
     }
-    Ok(Number::new(this.defined(result, &[operand], call.span)?, unit).into())
+    Ok(Number::new(
+        expect_defined(evaluator, result, &[operand], call.span)?,
+        unit,
+    )
+    .into())
 }
 
-fn plain(this: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
-    apply(this, call, operator, Unit::plain())
+fn plain(evaluator: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
+    apply(evaluator, call, operator, Unit::plain())
 }
 
-fn root(this: &mut Evaluator, call: &Call, operator: Unary, power: f64) -> Fallible {
+fn root(evaluator: &mut Evaluator, call: &Call, operator: Unary, power: f64) -> Fallible {
     let operand = call.placed::<Number>("x");
     let unit = match operand.0.unit.dimension().is_number() {
         true => Unit::plain(),
-        false => this.raised_unit(&operand, power, call.span)?,
+        false => raised_unit(evaluator, &operand, power, call.span)?,
     };
-    apply(this, call, operator, unit)
+    apply(evaluator, call, operator, unit)
 }
 
 /// The unit that all the numbers share.
-pub fn shared_unit(this: &mut Evaluator, numbers: &[Placed<Number>], verb: &str) -> Fallible<Unit> {
+pub fn shared_unit(
+    evaluator: &mut Evaluator,
+    numbers: &[Placed<Number>],
+    verb: &str,
+) -> Fallible<Unit> {
     let model = numbers.iter().find(|(number, _)| !number.fits_any_unit);
     let Some(model) = model else {
         return Ok(Unit::plain());
     };
     for number in numbers {
-        this.common_unit(model, number, verb)?;
+        common_unit(evaluator, model, number, verb)?;
     }
     Ok(model.0.unit.clone())
 }
 
-pub fn refuse_empty<T>(this: &mut Evaluator, call: &Call, items: &[T]) -> Fallible<()> {
+pub fn refuse_empty<T>(evaluator: &mut Evaluator, call: &Call, items: &[T]) -> Fallible<()> {
     if !items.is_empty() {
         return Ok(());
     }
     let problem = format!("`{}` needs at least one value", call.signature.name);
-    this.fail(Diagnostic::error("impossible-value", call.span, problem))
+    evaluator.fail(Diagnostic::error("impossible-value", call.span, problem))
 }
 
-fn extreme(this: &mut Evaluator, call: &Call, operator: Binary) -> Fallible {
+fn extreme(evaluator: &mut Evaluator, call: &Call, operator: Binary) -> Fallible {
     let mut numbers: Vec<Placed<Number>> = Vec::new();
     for argument in call.all("values") {
         let items = match &argument.value {
@@ -121,10 +137,10 @@ fn extreme(this: &mut Evaluator, call: &Call, operator: Binary) -> Fallible {
         };
         numbers.extend(items.iter().map(|item| (declared(item), argument.span)));
     }
-    refuse_empty(this, call, &numbers)?;
-    let unit = shared_unit(this, &numbers, "compared")?;
+    refuse_empty(evaluator, call, &numbers)?;
+    let unit = shared_unit(evaluator, &numbers, "compared")?;
     let terms = numbers.iter().map(|(number, _)| number.term);
-    let term = terms.reduce(|best, next| this.graph.binary(operator, best, next));
+    let term = terms.reduce(|best, next| evaluator.model.graph.binary(operator, best, next));
     Ok(Number::new(term.unwrap_or(Term::NAN), unit).into())
 }
 
@@ -135,7 +151,7 @@ fn is_whole(quotient: Symbol) -> Symbol {
         .below(quotient.abs() * 1e-14)
 }
 
-fn rounded(this: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
+fn rounded(evaluator: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
     let number = call.get::<Number>("x");
     let (step, span) = call.placed::<Number>("step");
     if step.unit.is_plain() && !number.unit.dimension().is_number() {
@@ -144,13 +160,11 @@ fn rounded(this: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
             call.signature.name
         );
         let hint = format!("add `step: 1 {}`", number.unit.difference());
-        return this.fail(Diagnostic::error("unit-mismatch", span, problem).hint(hint));
+        return evaluator.fail(Diagnostic::error("unit-mismatch", span, problem).hint(hint));
     }
-    let step = this
-        .fit(&step, &number.unit.difference(), span, "`step`")?
-        .term;
+    let step = fit(evaluator, &step, &number.unit.difference(), span, "`step`")?.term;
     let zero = number.unit.to_si(0.0);
-    let term = this.graph.with_symbols(|symbols| {
+    let term = evaluator.model.graph.with_symbols(|symbols| {
         let steps = (symbols.of(number.term) - zero) / step;
         (is_whole(steps).select(steps.unary(Unary::Round), steps.unary(operator)) * step + zero)
             .term
@@ -161,29 +175,33 @@ fn rounded(this: &mut Evaluator, call: &Call, operator: Unary) -> Fallible {
         term
     };
     Ok(number
-        .like(this.defined(term, &[number.term], call.span)?)
+        .like(expect_defined(evaluator, term, &[number.term], call.span)?)
         .into())
 }
 
-fn remainder(this: &mut Evaluator, call: &Call) -> Fallible {
+fn remainder(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (number, divisor) = (call.placed::<Number>("x"), call.placed::<Number>("divisor"));
-    this.refuse_absolute(&number.0, number.1, "divided")?;
-    let unit = this.common_unit(&number, &divisor, "divided into a remainder")?;
-    let term = this.graph.with_symbols(|symbols| {
+    refuse_absolute(evaluator, &number.0, number.1, "divided")?;
+    let unit = common_unit(evaluator, &number, &divisor, "divided into a remainder")?;
+    let term = evaluator.model.graph.with_symbols(|symbols| {
         let (number, divisor) = (symbols.of(number.0.term), divisor.0.term);
         is_whole(number / divisor)
             .select(0.0, number.binary(Binary::Remainder, divisor))
             .term
     });
-    Ok(Number::new(this.defined(term, &[number.0.term], call.span)?, unit).into())
+    Ok(Number::new(
+        expect_defined(evaluator, term, &[number.0.term], call.span)?,
+        unit,
+    )
+    .into())
 }
 
-fn interpolate(this: &mut Evaluator, call: &Call) -> Fallible {
+fn interpolate(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (mut inputs, outputs) = (
         call.items::<Number>("inputs"),
         call.items::<Number>("outputs"),
     );
-    refuse_empty(this, call, &inputs)?;
+    refuse_empty(evaluator, call, &inputs)?;
     let span = inputs[0].1;
     if inputs.len() != outputs.len() {
         let problem = format!(
@@ -191,26 +209,27 @@ fn interpolate(this: &mut Evaluator, call: &Call) -> Fallible {
             inputs.len(),
             outputs.len()
         );
-        return this.fail(Diagnostic::error("impossible-value", span, problem));
+        return evaluator.fail(Diagnostic::error("impossible-value", span, problem));
     }
-    let certain = |(number, _): &Placed<Number>| this.certain(number.term, span, "`inputs`");
+    let certain =
+        |(number, _): &Placed<Number>| expect_certain(evaluator, number.term, span, "`inputs`");
     let knots: Vec<f64> = inputs.iter().map(certain).collect::<Fallible<_>>()?;
     if !knots.is_sorted_by(|low, high| low < high) || knots.iter().any(|knot| knot.is_infinite()) {
         let problem = "the inputs of a table must be finite, and rise from each to the next";
-        return this.fail(Diagnostic::error("impossible-value", span, problem));
+        return evaluator.fail(Diagnostic::error("impossible-value", span, problem));
     }
     inputs.push(call.placed("x"));
-    shared_unit(this, &inputs, "inputs of one table")?;
-    let unit = shared_unit(this, &outputs, "outputs of one table")?;
+    shared_unit(evaluator, &inputs, "inputs of one table")?;
+    let unit = shared_unit(evaluator, &outputs, "outputs of one table")?;
     let x = call.term("x");
     let values: Option<Vec<f64>> = outputs
         .iter()
         .map(|(number, _)| number.term.constant())
         .collect();
     let term = match values {
-        Some(values) => this.graph.table(&knots, &values, x),
+        Some(values) => evaluator.model.graph.table(&knots, &values, x),
         // Uncertain outputs: the first value, and as much of each rise as `x` has passed.
-        None => this.graph.with_symbols(|symbols| {
+        None => evaluator.model.graph.with_symbols(|symbols| {
             let mut value = symbols.of(outputs[0].0.term);
             for (ends, values) in knots.windows(2).zip(outputs.windows(2)) {
                 let passed = ((symbols.of(x) - ends[0]) / (ends[1] - ends[0])).clamp(0.0, 1.0);
@@ -219,5 +238,5 @@ fn interpolate(this: &mut Evaluator, call: &Call) -> Fallible {
             value.term
         }),
     };
-    Ok(Number::new(this.defined(term, &[x], call.span)?, unit).into())
+    Ok(Number::new(expect_defined(evaluator, term, &[x], call.span)?, unit).into())
 }

@@ -1,14 +1,18 @@
 //! Reliability over time, and reading its result.
 
 use super::analyses::{analysis, figure, method};
-use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
+use crate::engine::analysis::{FailureHistory, MAX_BETA_SHIFT};
 use crate::engine::random::Distribution;
-use crate::eval::analysis::{Analysed, History, MAX_BETA_SHIFT, Question};
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::function::Argument;
-use crate::eval::quantities::format_quantity;
-use crate::eval::value::{self, Number, Shape, Value};
+use crate::eval::analysis::reliability::{Question, reliability_over_time};
+use crate::eval::expression::call::call_value;
+use crate::eval::operations::coercion::expect_event;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::analysed::Analysed;
+use crate::eval::value::describe::format_quantity;
+use crate::eval::value::function::ArgumentValue;
+use crate::eval::value::{DistributionValue, Number, Shape, Value};
 use crate::results::Provenance;
 
 /// The values that stand for the distribution of the failure time.
@@ -17,33 +21,34 @@ const FAILURE_TIMES: u32 = 2000;
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "_over_time" => over_time,
-        "_beta_at" => |this, call| read(this, call, true),
-        "_pf_at" => |this, call| read(this, call, false),
-        "_time_below" => |this, call| {
+        "_beta_at" => |evaluator, call| read(evaluator, call, true),
+        "_pf_at" => |evaluator, call| read(evaluator, call, false),
+        "_time_below" => |evaluator, call| {
             let time = history(&call.get("history"))
                 .map(|history| history.time_below(call.constant("target")));
-            Ok(figure(this, time, &Number::time(0.0).unit))
+            Ok(figure(evaluator, time, &Number::time(0.0).unit))
         },
         _ => return None,
     })
 }
 
-fn history(analysis: &Value) -> Option<&History> {
+fn history(analysis: &Value) -> Option<&FailureHistory> {
     match analysis.analysed()? {
         Analysed::OverTime(_, _, history) => Some(history),
         _ => None,
     }
 }
 
-fn over_time(this: &mut Evaluator, call: &Call) -> Fallible {
-    let span = this.user_span(call.span);
-    let mut fails_within = |this: &mut Evaluator, time: f64| {
-        let event = this.call(
+fn over_time(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let span = evaluator.user_span(call.span);
+    let mut fails_within = |evaluator: &mut Evaluator, time: f64| {
+        let event = call_value(
+            evaluator,
             call.get("fails_within"),
-            &[Argument::new(Number::time(time), span)],
+            &[ArgumentValue::new(Number::time(time), span)],
             span,
         )?;
-        this.event(event, span)
+        expect_event(evaluator, event, span)
     };
     let question = Question {
         fails_within: &mut fails_within,
@@ -54,7 +59,7 @@ fn over_time(this: &mut Evaluator, call: &Call) -> Fallible {
             .and_then(|(target, _)| target.term.constant()),
         method: method(call),
     };
-    let analysed = this.over_time(question, span)?.unwrap_or(Analysed::Pending);
+    let analysed = reliability_over_time(evaluator, question, span)?.unwrap_or(Analysed::Pending);
     let shape = match &analysed {
         Analysed::OverTime(_, _, history) if history.failure_times().values.is_empty() => None,
         Analysed::OverTime(_, _, history) => {
@@ -68,18 +73,18 @@ fn over_time(this: &mut Evaluator, call: &Call) -> Fallible {
             ))
         }
         _ => Some(Distribution::Uniform {
-            lower: this.pending(),
-            upper: this.pending(),
+            lower: evaluator.pending(),
+            upper: evaluator.pending(),
         }),
     };
     let failure_time = shape.map_or(Value::None, |shape| {
         let shape = Shape::Continuous(shape, Number::time(0.0).unit);
         let description = "the failure times of the samples that fail".into();
         Value::Distribution(
-            value::Distribution {
+            DistributionValue {
                 shape,
                 description,
-                doubt: Default::default(),
+                estimate_error: Default::default(),
                 conditions: Vec::new(),
             }
             .into(),
@@ -94,10 +99,10 @@ fn over_time(this: &mut Evaluator, call: &Call) -> Fallible {
     Ok(analysis(fields, analysed))
 }
 
-fn read(this: &mut Evaluator, call: &Call, is_beta: bool) -> Fallible {
+fn read(evaluator: &mut Evaluator, call: &Call, is_beta: bool) -> Fallible {
     let (analysis, (time, span)) = (call.get("history"), call.placed::<Number>("time"));
     let Some(history) = history(&analysis) else {
-        return Ok(Number::plain(this.pending()).into());
+        return Ok(Number::plain(evaluator.pending()).into());
     };
     let time = time.term.constant().unwrap_or(f64::NAN);
     if time > history.until() * (1.0 + 1e-12) {
@@ -105,23 +110,23 @@ fn read(this: &mut Evaluator, call: &Call, is_beta: bool) -> Fallible {
             "the analysis ends at {}",
             format_quantity(history.until(), &Number::time(0.0).unit)
         );
-        return this
+        return evaluator
             .fail(Diagnostic::error("impossible-value", span, problem).hint("raise its `until`"));
     }
     if history.undefined_shift(time) > MAX_BETA_SHIFT {
         let problem = "at this time, beta rests on samples for which the model is undefined";
         let hint = "keep the variables where the model holds, with `truncated`";
-        return this.fail(Diagnostic::error("undefined-samples", span, problem).hint(hint));
+        return evaluator.fail(Diagnostic::error("undefined-samples", span, problem).hint(hint));
     }
     let probability = history.at(time);
     let provenance = Provenance {
-        span: this.user_span(call.span),
+        span: evaluator.user_span(call.span),
         method: "reliability over time".into(),
         evaluations: 0,
         cov: probability.cov,
         accuracy: probability.accuracy,
         probability: Some(probability.clone()),
     };
-    this.position.basis.estimates.push(provenance);
+    evaluator.calls.dependencies_mut().add(provenance);
     Ok(Number::estimated(&probability, is_beta).into())
 }

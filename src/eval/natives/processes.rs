@@ -2,28 +2,35 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native, declared};
 use crate::engine::graph::{Binary, CurveId, Term};
-use crate::engine::physics::{self, Process};
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::function::Argument;
-use crate::eval::value::{Curve, Number, Value};
+use crate::engine::physics;
+use crate::engine::physics::Process;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native, declared};
+use crate::eval::value::function::ArgumentValue;
+use crate::eval::value::{CurveValue, Number, Value};
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
-        "_layer_height" => |this, call| process(this, call, &physics::LAYER_HEIGHT, "m"),
-        "_layer_burden" => |this, call| process(this, call, &physics::LAYER_BURDEN, "Pa"),
-        "_insulated_steel" => |this, call| process(this, call, &physics::INSULATED_STEEL, "°C"),
-        "_bare_steel" => |this, call| process(this, call, &physics::BARE_STEEL, "°C"),
-        "_detector" => |this, call| process(this, call, &physics::DETECTOR, "°C"),
-        "_one_zone" => |this, call| process(this, call, &physics::ONE_ZONE, "°C"),
-        "_time_above" => |this, call| process(this, call, &physics::TIME_ABOVE, "min"),
-        "_section_temperature" => {
-            |this, call| process(this, call, &physics::SECTION_TEMPERATURE, "°C")
+        "_layer_height" => |evaluator, call| process(evaluator, call, &physics::LAYER_HEIGHT, "m"),
+        "_layer_burden" => |evaluator, call| process(evaluator, call, &physics::LAYER_BURDEN, "Pa"),
+        "_insulated_steel" => {
+            |evaluator, call| process(evaluator, call, &physics::INSULATED_STEEL, "°C")
         }
-        "_concrete_bending" => |this, call| process(this, call, &physics::CONCRETE_BEAM, "kNm"),
-        "_concrete_buckling" => |this, call| process(this, call, &physics::CONCRETE_COLUMN, "kN"),
+        "_bare_steel" => |evaluator, call| process(evaluator, call, &physics::BARE_STEEL, "°C"),
+        "_detector" => |evaluator, call| process(evaluator, call, &physics::DETECTOR, "°C"),
+        "_one_zone" => |evaluator, call| process(evaluator, call, &physics::ONE_ZONE, "°C"),
+        "_time_above" => |evaluator, call| process(evaluator, call, &physics::TIME_ABOVE, "min"),
+        "_section_temperature" => {
+            |evaluator, call| process(evaluator, call, &physics::SECTION_TEMPERATURE, "°C")
+        }
+        "_concrete_bending" => {
+            |evaluator, call| process(evaluator, call, &physics::CONCRETE_BEAM, "kNm")
+        }
+        "_concrete_buckling" => {
+            |evaluator, call| process(evaluator, call, &physics::CONCRETE_COLUMN, "kN")
+        }
         _ => return None,
     })
 }
@@ -36,10 +43,15 @@ fn flattened(value: &Value) -> Vec<Term> {
 }
 
 /// A curve made by time stepping. The declaration lists its curves first, then its numbers.
-fn process(this: &mut Evaluator, call: &Call, process: &'static Process, unit: &str) -> Fallible {
-    let arguments: Vec<&Argument> = call.slots.iter().flatten().collect();
+fn process(
+    evaluator: &mut Evaluator,
+    call: &Call,
+    process: &'static Process,
+    unit: &str,
+) -> Fallible {
+    let arguments: Vec<&ArgumentValue> = call.slots.iter().flatten().collect();
     let (curves, numbers) = arguments.split_at(process.curves);
-    let curves: Vec<Rc<Curve>> = curves.iter().map(|curve| declared(&curve.value)).collect();
+    let curves: Vec<Rc<CurveValue>> = curves.iter().map(|curve| declared(&curve.value)).collect();
     let numbers: Vec<Term> = numbers
         .iter()
         .flat_map(|number| {
@@ -51,9 +63,10 @@ fn process(this: &mut Evaluator, call: &Call, process: &'static Process, unit: &
         .collect();
     let drivers: Vec<CurveId> = curves.iter().map(|curve| curve.id).collect();
     let ends = curves.iter().map(|curve| curve.settles);
-    let settles = ends.reduce(|first, second| this.graph.binary(Binary::Max, first, second));
-    Ok(Value::Curve(Rc::new(Curve {
-        id: this.graph.process(process, &drivers, &numbers),
+    let settles =
+        ends.reduce(|first, second| evaluator.model.graph.binary(Binary::Max, first, second));
+    Ok(Value::Curve(Rc::new(CurveValue {
+        id: evaluator.model.graph.process(process, &drivers, &numbers),
         unit: Unit::named(unit).unwrap_or_default(),
         settles: settles.unwrap_or(Term::INFINITY),
         conditions: Vec::new(),

@@ -1,20 +1,24 @@
 //! The statistics of an uncertain number, and reading them.
 
 use super::analyses::{analysis, figure, variable};
-use super::{Call, Native};
-use crate::eval::analysis::{Analysed, Statistics};
-use crate::eval::doubt::EstimateError;
-use crate::eval::evaluator::{Evaluator, Fallible};
+use crate::diagnostic::Diagnostic;
+use crate::engine::analysis::Statistics;
+use crate::engine::findings::{Accuracy, EstimateError};
+use crate::eval::analysis::statistics::{account_for_summary, statistics_of};
+use crate::eval::operations::coercion::refuse_type;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::analysed::Analysed;
 use crate::eval::value::{Number, Value};
-use crate::results::{Accuracy, Provenance};
+use crate::results::{Provenance, Summary};
 use crate::units::Unit;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "_statistics" => statistics,
-        "_fractile" => |this, call| {
+        "_fractile" => |evaluator, call| {
             let like = call.get::<Number>("like");
-            let found = read(this, call, |statistics| {
+            let found = read(evaluator, call, |statistics, _| {
                 Some(
                     statistics
                         .weighted
@@ -22,13 +26,11 @@ pub fn find(name: &str) -> Option<Native> {
                 )
             })?;
             let Some((value, bound)) = found else {
-                return Ok(figure(this, None, &like.unit));
+                return Ok(figure(evaluator, None, &like.unit));
             };
-            let span = this.user_span(call.span);
-            this.position
-                .basis
-                .estimates
-                .extend(bound.map(|side| Provenance {
+            let span = evaluator.user_span(call.span);
+            if let Some(side) = bound {
+                evaluator.calls.dependencies_mut().add(Provenance {
                     probability: None,
                     span,
                     method: "a fractile beyond the sample".into(),
@@ -39,82 +41,84 @@ pub fn find(name: &str) -> Option<Native> {
                     } else {
                         Accuracy::AtMost
                     },
-                }));
+                });
+            }
             Ok(Number {
-                doubt: EstimateError { bound, error: 0.0 },
+                estimate_error: EstimateError { bound, error: 0.0 },
                 ..like.like(value)
             }
             .into())
         },
-        "variance_share" => |this, call| {
-            let standard = variable(this, call)?;
-            let share = read(this, call, |statistics| {
-                (!statistics.shares.is_empty())
-                    .then(|| statistics.shares.get(&standard).copied().unwrap_or(0.0))
+        "variance_share" => |evaluator, call| {
+            let standard = variable(evaluator, call)?;
+            let share = read(evaluator, call, |statistics, _| {
+                statistics.variance_share(standard)
             })?;
-            Ok(figure(this, share, &Unit::plain()))
+            Ok(figure(evaluator, share, &Unit::plain()))
         },
-        "outcome_share" => |this, call| {
-            let share = read(this, call, |statistics| {
+        "outcome_share" => |evaluator, call| {
+            let share = read(evaluator, call, |statistics, summary| {
                 let index = statistics
-                    .reached
+                    .outcomes
                     .iter()
-                    .position(|reached| *reached == call.get("of"))?;
-                statistics.summary.outcomes[index].share
+                    .position(|outcome| outcome.reached == call.get("of"))?;
+                summary.outcomes[index].share
             })?;
-            Ok(figure(this, share, &Unit::plain()))
+            Ok(figure(evaluator, share, &Unit::plain()))
         },
         _ => return None,
     })
 }
 
-fn statistics(this: &mut Evaluator, call: &Call) -> Fallible {
-    let (number, span) = (call.get::<Number>("value"), this.user_span(call.span));
-    let statistics = this.statistics(&number, true, span)?;
-    let summary = statistics.as_ref().map(|statistics| &statistics.summary);
-    summary.inspect(|summary| this.account_for_summary(summary, span));
+fn statistics(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (number, span) = (call.get::<Number>("value"), evaluator.user_span(call.span));
+    let statistics = statistics_of(evaluator, &number, true, span)?;
+    let summary = statistics.as_ref().map(|(_, summary)| summary);
+    summary.inspect(|summary| account_for_summary(evaluator, summary, span));
     let median = statistics
         .as_ref()
-        .map(|statistics| statistics.weighted.fractile(0.5));
+        .map(|(statistics, _)| statistics.weighted.fractile(0.5));
     let fields = [
         (
             "mean",
-            figure(this, summary.map(|summary| summary.mean), &number.unit),
+            figure(evaluator, summary.map(|summary| summary.mean), &number.unit),
         ),
         (
             "sd",
             figure(
-                this,
+                evaluator,
                 summary.map(|summary| summary.sd),
                 &number.unit.difference(),
             ),
         ),
-        ("median", figure(this, median, &number.unit)),
+        ("median", figure(evaluator, median, &number.unit)),
         ("fractile", Value::None),
     ];
     Ok(analysis(
         fields,
-        statistics.map_or(Analysed::Pending, Analysed::Statistics),
+        statistics.map_or(Analysed::Pending, |(statistics, summary)| {
+            Analysed::Statistics(statistics, summary)
+        }),
     ))
 }
 
 /// A figure of the call's statistics, or `None` while the script is only being checked.
 fn read<T>(
-    this: &mut Evaluator,
+    evaluator: &mut Evaluator,
     call: &Call,
-    pick: impl FnOnce(&Statistics) -> Option<T>,
+    pick: impl FnOnce(&Statistics, &Summary) -> Option<T>,
 ) -> Fallible<Option<T>> {
     let (analysis, span) = call.placed::<Value>("statistics");
     match analysis.analysed() {
         Some(Analysed::Pending) => Ok(None),
-        Some(Analysed::Statistics(statistics)) => pick(statistics).map(Some).ok_or_else(|| {
-            let problem = format!("these statistics have no such `{}`", call.signature.name);
-            let hint = "print them to see what they hold";
-            this.report(
-                crate::diagnostic::Diagnostic::error("impossible-value", call.span, problem)
-                    .hint(hint),
-            )
-        }),
-        _ => this.wrong_type("the result of `statistics`", &analysis, span),
+        Some(Analysed::Statistics(statistics, summary)) => {
+            pick(statistics, summary).map(Some).ok_or_else(|| {
+                let problem = format!("these statistics have no such `{}`", call.signature.name);
+                let hint = "print them to see what they hold";
+                evaluator
+                    .report(Diagnostic::error("impossible-value", call.span, problem).hint(hint))
+            })
+        }
+        _ => refuse_type(evaluator, "the result of `statistics`", &analysis, span),
     }
 }

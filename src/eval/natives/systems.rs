@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native};
 use crate::diagnostic::Diagnostic;
+use crate::engine::findings::{Component, CutSet};
 use crate::engine::graph::Term;
-use crate::eval::analysis::Analysed;
-use crate::eval::evaluator::{Evaluator, Failed, Fallible};
-use crate::eval::records::Record;
+use crate::eval::analysis::reliability::{all_cut_sets, components_of};
+use crate::eval::operations::coercion::refuse_type;
+use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::analysed::Analysed;
+use crate::eval::value::record::Record;
 use crate::eval::value::{Number, Value};
-use crate::results::{Component, CutSet};
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
@@ -19,10 +21,8 @@ pub fn find(name: &str) -> Option<Native> {
     })
 }
 
-fn cut_sets(this: &mut Evaluator, call: &Call) -> Fallible {
-    let sets = this
-        .all_cut_sets(call.get("event"), call.span)?
-        .ok_or(Failed)?;
+fn cut_sets(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let sets = all_cut_sets(evaluator, call.get("event"), call.span)?.ok_or(Failed)?;
     let row = |set: CutSet| {
         let events = set
             .events
@@ -38,16 +38,16 @@ fn cut_sets(this: &mut Evaluator, call: &Call) -> Fallible {
     Ok(Value::list(sets.into_iter().map(row).collect()))
 }
 
-fn importance(this: &mut Evaluator, call: &Call) -> Fallible {
+fn importance(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (analysis, span) = call.placed::<Value>("analysis");
     let found = match analysis.analysed() {
         Some(Analysed::Pending) => return Err(Failed),
-        analysed => analysed.and_then(Analysed::found),
+        analysed => analysed.and_then(Analysed::reliability),
     };
     let Some(found) = found else {
-        return this.wrong_type("a `reliability` analysis", &analysis, span);
+        return refuse_type(evaluator, "a `reliability` analysis", &analysis, span);
     };
-    let components = this.components_of(found, call.span)?;
+    let components = components_of(evaluator, found, call.span)?;
     let Some((event, span)) = call.optional::<Term>("of") else {
         return Ok(Value::list(
             components
@@ -58,10 +58,10 @@ fn importance(this: &mut Evaluator, call: &Call) -> Fallible {
     };
     match components
         .iter()
-        .find(|(other, _)| this.is_same_event(*other, event))
+        .find(|(other, _)| evaluator.model.core(*other) == evaluator.model.core(event))
     {
         Some((_, component)) => Ok(measures(component)),
-        None => this.fail(
+        None => evaluator.fail(
             Diagnostic::error(
                 "impossible-value",
                 span,

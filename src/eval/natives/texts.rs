@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Call, Native};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::eval::evaluator::{Evaluator, Fallible};
+use crate::eval::operations::brief::brief;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
 use crate::eval::value::{Number, Value};
 
 /// More options than this are not listed in an error.
@@ -23,15 +24,18 @@ pub fn find(name: &str) -> Option<Native> {
             ))
         },
         "_option" => option,
-        "_text" => |this, call| {
-            let parts = call.all("parts").iter().map(|part| this.brief(&part.value));
+        "_text" => |evaluator, call| {
+            let parts = call
+                .all("parts")
+                .iter()
+                .map(|part| brief(evaluator, &part.value));
             Ok(Value::Text(parts.collect::<String>().into()))
         },
         _ => return None,
     })
 }
 
-fn option(this: &mut Evaluator, call: &Call) -> Fallible {
+fn option(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (name, span) = call.placed::<Rc<str>>("name");
     let known = call.items::<Rc<str>>("known");
     let known = || known.iter().map(|(known, _)| &**known);
@@ -52,5 +56,5 @@ fn option(this: &mut Evaluator, call: &Call) -> Fallible {
             known().collect::<Vec<_>>().join("\", \"")
         ));
     }
-    this.fail(diagnostic)
+    evaluator.fail(diagnostic)
 }

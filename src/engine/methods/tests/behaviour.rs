@@ -19,7 +19,7 @@ fn never() -> Formula {
     Formula::new(3, |u| u[0].exp())
 }
 
-fn failure_of(formula: Formula, method: Method) -> Failure {
+fn failure_of(formula: Formula, method: Method) -> MethodError {
     run_strata(&[(1.0, formula)], 0.0, method, 1).unwrap_err()
 }
 
@@ -90,7 +90,7 @@ fn form_follows_an_edge() {
     ));
     assert_eq!(
         failure_of(corner, Method::Sorm),
-        Failure::UnusableCurvature { stratum: 0 }
+        MethodError::UnusableCurvature { stratum: 0 }
     );
 }
 
@@ -112,7 +112,7 @@ fn form_refuses_where_the_nearest_failure_has_no_design_point() {
     for formula in [jump, never()] {
         assert_eq!(
             failure_of(formula, Method::Form),
-            Failure::NoDesignPoint { stratum: 0 }
+            MethodError::NoDesignPoint { stratum: 0 }
         );
     }
     let region = &run(jump, AUTOMATIC).strata[0].regions[0];
@@ -154,10 +154,10 @@ fn one_sided_samples_give_bounds() {
         Method::SubsetSimulation { target_cov: 0.1 },
     ] {
         let safe = run(never(), method).total;
-        assert_eq!((safe.basis, safe.pf), (Basis::NoFailureSeen, 0.0));
+        assert_eq!((safe.accuracy, safe.pf), (Accuracy::AtMost, 0.0));
         assert!((2.7..6.0).contains(&safe.beta()));
         let doomed = run(Formula::new(1, |_| -1.0), method).total;
-        assert_eq!(doomed.basis, Basis::NoSurvivorSeen);
+        assert_eq!(doomed.accuracy, Accuracy::AtLeast);
         assert!((-6.0..-2.7).contains(&doomed.beta()));
     }
     assert_near(
@@ -221,7 +221,7 @@ fn a_number_of_samples_is_shared_exactly() {
     assert_eq!(result.total.evaluations, 12_345);
     assert_eq!(
         run_strata(&event_tree(), 0.0, monte_carlo(9), 1),
-        Err(Failure::TooFewSamples { minimum: 10 })
+        Err(MethodError::TooFewSamples { minimum: 10 })
     );
     assert!(matches!(
         run(plane(), monte_carlo(4000)).warnings[..],
@@ -287,6 +287,6 @@ fn cancelling_stops_the_analysis() {
     }];
     assert_eq!(
         estimate(&strata, 0.0, monte_carlo(1 << 50), &control),
-        Err(Failure::Cancelled)
+        Err(MethodError::Cancelled)
     );
 }

@@ -14,7 +14,7 @@ fn run_strata(
     known: f64,
     method: Method,
     seed: u64,
-) -> Result<Estimate, Failure> {
+) -> Result<Estimate, MethodError> {
     let strata: Vec<Stratum> = (parts.iter())
         .map(|(probability, formula)| Stratum {
             probability: *probability,

@@ -1,0 +1,157 @@
+//! How much of a result rests on models that were undefined or outside their range of validity.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::cases::{Case, Cases};
+use super::failures::Failures;
+use super::model::{Condition, Model, Tag};
+use crate::engine::graph::{Binary, Operation, Term, Unary};
+use crate::engine::numeric::beta_of;
+
+/// Counting undefined samples as failures may move beta this far before the result is refused.
+pub const MAX_BETA_SHIFT: f64 = 0.1;
+
+/// Enough for shares to about one percent.
+const FAILURES: f64 = 4000.0;
+/// Following a condition through the branches costs a pass over the graph.
+const MAX_TRACED: usize = 64;
+
+#[derive(Default)]
+pub struct Audit {
+    pub undefined: Option<UndefinedShare>,
+    /// The limits of validity that failures exceed, the most frequent first.
+    pub outside: Vec<Breach>,
+}
+
+/// A condition, and the share of the failures that break it.
+pub struct Breach {
+    pub tag: Tag,
+    pub condition: Rc<Condition>,
+    /// The names of the variables that decide it.
+    pub variables: Vec<String>,
+    pub share: f64,
+}
+
+/// The samples for which a model has no answer. They count as failures.
+pub struct UndefinedShare {
+    pub samples: u64,
+    pub probability: f64,
+    /// Beta if they counted as safe instead.
+    pub beta_if_safe: f64,
+    /// The requirements that they break, the most frequent first.
+    pub causes: Vec<Breach>,
+    /// The variable that is furthest from its median in them: the likely cause if they break none.
+    pub suspect: Option<String>,
+}
+
+pub fn audit(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
+    let conditions = model.conditions_in(failure);
+    let probability: f64 = cases.all.iter().map(Case::undefined_pf).sum();
+    if conditions.is_empty() && probability == 0.0 {
+        return Audit::default();
+    }
+    let failures = Failures::of(cases, FAILURES);
+    let (causes, outside) = breaches(model, failure, conditions, &failures)
+        .into_iter()
+        .partition(|breach| breach.condition.is_required);
+    let defined: f64 = cases
+        .all
+        .iter()
+        .map(|case| case.pf() - case.undefined_pf())
+        .sum();
+    let undefined = (probability > 0.0).then(|| UndefinedShare {
+        samples: cases
+            .estimate
+            .as_ref()
+            .map_or(0, |estimate| estimate.total.undefined),
+        probability,
+        beta_if_safe: beta_of(if defined > 1e-9 * probability {
+            defined.min(1.0)
+        } else {
+            0.0
+        }),
+        causes,
+        suspect: suspect(model, &failures),
+    });
+    Audit { undefined, outside }
+}
+
+fn breaches(
+    model: &mut Model,
+    failure: Term,
+    conditions: Vec<(Tag, Rc<Condition>)>,
+    failures: &Failures,
+) -> Vec<Breach> {
+    let broken =
+        |(_, condition): &(Tag, Rc<Condition>)| model.graph.unary(Unary::Not, condition.holds);
+    let events: Vec<Term> = conditions.iter().map(broken).collect();
+    let happenings = failures.happenings(&model.graph, &events);
+    let mut breaches = Vec::new();
+    for (((tag, condition), event), mut happens) in
+        conditions.into_iter().zip(events).zip(happenings)
+    {
+        if happens.contains(&true) && breaches.len() < MAX_TRACED {
+            let where_used = where_used(model, failure, tag, event);
+            happens = failures.happenings(&model.graph, &[where_used]).remove(0);
+        }
+        let share = failures.share(&happens, condition.is_required);
+        if share > 0.0 {
+            let variables = model.names_in(condition.holds);
+            breaches.push(Breach {
+                tag,
+                condition,
+                variables,
+                share,
+            });
+        }
+    }
+    breaches.sort_by(|first, second| second.share.total_cmp(&first.share));
+    breaches
+}
+
+/// `event`, but only in samples that take a branch of `root` on which `tag` is marked.
+fn where_used(model: &mut Model, root: Term, tag: Tag, event: Term) -> Term {
+    let mut within: FxHashMap<Term, Term> = FxHashMap::default();
+    for id in model.graph.reachable(&[root]) {
+        let node = model.graph.node(id).clone();
+        let mut inputs: Vec<Term> = node
+            .inputs
+            .iter()
+            .map(|input| within.get(input).copied().unwrap_or(Term::FALSE))
+            .collect();
+        match node.operation {
+            Operation::Mark(marked) if marked == tag => inputs = vec![event],
+            // A requirement has no other branch: its model is used either way.
+            Operation::Select
+                if node.inputs[2] != Term::NAN && !model.graph.depends_on_time(node.inputs[0]) =>
+            {
+                inputs = vec![
+                    inputs[0],
+                    model.graph.select(node.inputs[0], inputs[1], inputs[2]),
+                ];
+            }
+            _ => {}
+        }
+        let any = inputs.into_iter().fold(Term::FALSE, |any, input| {
+            model.graph.binary(Binary::Or, any, input)
+        });
+        within.insert(Term::Node(id), any);
+    }
+    within.get(&root).copied().unwrap_or(Term::FALSE)
+}
+
+fn suspect(model: &Model, failures: &Failures) -> Option<String> {
+    let mut distances: BTreeMap<u32, f64> = Default::default();
+    for failure in failures.0.iter().filter(|failure| failure.is_undefined) {
+        for (standard, value) in &failure.point {
+            *distances.entry(*standard).or_default() += failure.weight * value.abs();
+        }
+    }
+    let furthest = distances
+        .into_iter()
+        .max_by(|first, second| first.1.total_cmp(&second.1));
+    furthest.map(|(standard, _)| model.variables.get(standard).name.clone())
+}

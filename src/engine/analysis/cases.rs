@@ -1,0 +1,287 @@
+//! Splitting events into cases that exclude each other, and estimating each.
+//!
+//! Discrete variables are enumerated rather than sampled, so a rare branch is never left to luck.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::context::{AnalysisError, AnalysisResult, AnalysisWarning, Context};
+use super::diagram::{Diagram, Vertex};
+use super::input_error::InputError;
+use super::limit_state::Margin;
+use super::outcomes::split_by_outcome;
+use crate::engine::findings::{Accuracy, Probability};
+use crate::engine::graph::Term;
+use crate::engine::methods;
+use crate::engine::methods::{
+    Control, Estimate, Method, Progress, RawEstimate, Stratum, StratumEstimate,
+};
+
+/// One leaf of one event's diagram.
+pub struct Case {
+    /// Which of the events it belongs to.
+    pub event: usize,
+    pub leaf: Term,
+    pub probability: f64,
+    /// `None` if the leaf is certain.
+    pub sampled: Option<Sampled>,
+}
+
+pub struct Sampled {
+    /// The variable of each coordinate of the estimate's points.
+    pub standards: Vec<u32>,
+    pub estimate: StratumEstimate,
+}
+
+pub struct Cases {
+    pub diagrams: Vec<Diagram>,
+    pub all: Vec<Case>,
+    /// `None` if everything was exact. Its strata have moved into the cases.
+    pub estimate: Option<Estimate>,
+    pub input_error: InputError,
+}
+
+impl Case {
+    pub fn conditional_pf(&self) -> f64 {
+        match &self.sampled {
+            Some(sampled) => sampled.estimate.probability.pf,
+            None => f64::from(self.leaf.truth() != Some(false)),
+        }
+    }
+
+    pub fn pf(&self) -> f64 {
+        self.probability * self.conditional_pf()
+    }
+
+    pub fn undefined_pf(&self) -> f64 {
+        self.probability
+            * match &self.sampled {
+                Some(sampled) => sampled.estimate.probability.undefined_pf,
+                None => f64::from(self.leaf.truth().is_none()),
+            }
+    }
+}
+
+impl Cases {
+    pub fn method(&self) -> &'static str {
+        match &self.estimate {
+            Some(estimate) => estimate.method,
+            None if self.input_error.names.is_empty() => "exact",
+            None => "enumeration of estimated chances",
+        }
+    }
+
+    /// The sum over the cases, where `total` may hold a bound.
+    pub fn pf(&self) -> f64 {
+        self.all.iter().map(Case::pf).sum()
+    }
+
+    pub fn evaluations(&self) -> u64 {
+        self.estimate
+            .as_ref()
+            .map_or(0, |estimate| estimate.total.evaluations)
+    }
+
+    /// The change of pf for a change in the probability of each chance of the diagrams.
+    pub fn slopes(&self) -> BTreeMap<u32, f64> {
+        let mut slopes = BTreeMap::new();
+        for (event, diagram) in self.diagrams.iter().enumerate() {
+            let own = self.all.iter().filter(|case| case.event == event);
+            let worth: FxHashMap<Term, f64> =
+                own.map(|case| (case.leaf, case.conditional_pf())).collect();
+            let expected = diagram.expectations(|leaf| worth.get(&leaf).copied().unwrap_or(0.0));
+            slopes.extend(
+                diagram
+                    .levels
+                    .iter()
+                    .map(|level| (level.standard, 0.0))
+                    .filter(|_| event == 0),
+            );
+            for (vertex, arrival) in diagram.vertices.iter().zip(diagram.arrivals()) {
+                if let Vertex::Fork { level, children } = vertex {
+                    let gain = arrival * (expected[children[0]] - expected[children[1]]);
+                    *slopes.entry(diagram.levels[*level].standard).or_default() += gain;
+                }
+            }
+        }
+        slopes
+    }
+
+    pub fn total(&self) -> Probability {
+        self.input_error.widen(self.own_total())
+    }
+
+    fn own_total(&self) -> Probability {
+        let Some(Estimate { total, .. }) = &self.estimate else {
+            let sum = |fails: bool| {
+                let cases = self
+                    .all
+                    .iter()
+                    .filter(|case| (case.conditional_pf() > 0.0) == fails);
+                cases.fold(0.0, |sum, case| sum + case.probability)
+            };
+            let pf = sum(true).min(1.0);
+            // With one event, the rest is known to more digits than 1 - pf.
+            let survival = if self.diagrams.len() == 1 {
+                sum(false)
+            } else {
+                1.0 - pf
+            };
+            return Probability::exact(pf, survival);
+        };
+        total.claim()
+    }
+
+    /// The probability of one of the events, given something that it implies.
+    pub fn conditional(&self, event: usize, given: &Probability) -> Probability {
+        let cases = || self.all.iter().filter(move |case| case.event == event);
+        let pf = (cases().fold(0.0, |sum, case| sum + case.pf()) / given.pf).min(1.0);
+        let sampled = || {
+            cases().filter_map(|case| {
+                Some((
+                    case.probability / given.pf,
+                    &case.sampled.as_ref()?.estimate.probability,
+                ))
+            })
+        };
+        let given_error = pf * given.cov.unwrap_or(0.0);
+        let combined = |own: f64, error: &dyn Fn(&RawEstimate) -> f64| {
+            sampled()
+                .map(|(weight, part)| weight * error(part))
+                .fold(own, f64::hypot)
+        };
+        let interval = [
+            (pf - combined(1.96 * given_error, &|part| part.pf - part.interval[0])).max(0.0),
+            (pf + combined(1.96 * given_error, &|part| part.interval[1] - part.pf)).min(1.0),
+        ];
+        let (accuracy, pf) = if sampled().any(|(_, part)| part.accuracy == Accuracy::Approximate) {
+            return Probability {
+                accuracy: Accuracy::Approximate,
+                ..Probability::exact(pf, 1.0 - pf)
+            };
+        } else if interval[0] == interval[1] {
+            return Probability::exact(pf, 1.0 - pf);
+        } else if pf == 0.0 {
+            (Accuracy::AtMost, interval[1])
+        } else if pf >= 1.0 - 1e-12 {
+            (Accuracy::AtLeast, interval[0])
+        } else {
+            (Accuracy::Sampled, pf)
+        };
+        Probability::within(
+            pf,
+            accuracy,
+            combined(given_error, &|part| part.standard_error),
+            interval,
+        )
+    }
+}
+
+/// The cases are those of the event's first tree, if it has one.
+pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> AnalysisResult<Cases> {
+    let events = match context.model.trees_in(event).first() {
+        Some(tree) => split_by_outcome(context.model, event, tree),
+        None => vec![event],
+    };
+    let mut cases = estimate_cases(context, &events, method)?;
+    cases.input_error = InputError::of(context.model, &events, &cases.own_total(), || {
+        cases.slopes()
+    });
+    if cases.input_error.is_undecided {
+        context.warnings.push(AnalysisWarning::Undecided);
+    }
+    Ok(cases)
+}
+
+/// Estimates the probability that one of `events` happens. They must exclude each other.
+pub fn estimate_cases(
+    context: &mut Context,
+    events: &[Term],
+    method: Method,
+) -> AnalysisResult<Cases> {
+    let split = |&event: &Term| {
+        let event = context
+            .model
+            .graph
+            .without_decided(event, |term| context.model.variables.support(term));
+        Diagram::of(&mut context.model.graph, &context.model.variables, event)
+    };
+    let diagrams: Vec<Diagram> = events.iter().map(split).collect();
+    let mut all = Vec::new();
+    for (event, diagram) in diagrams.iter().enumerate() {
+        let case = |(leaf, probability)| Case {
+            event,
+            leaf,
+            probability,
+            sampled: None,
+        };
+        all.extend(diagram.leaves().into_iter().map(case));
+    }
+    let (mut open, certain): (Vec<&mut Case>, Vec<&mut Case>) =
+        all.iter_mut().partition(|case| case.leaf.node().is_some());
+    if open.is_empty() {
+        return Ok(Cases {
+            diagrams,
+            all,
+            estimate: None,
+            input_error: InputError::default(),
+        });
+    }
+    let known = certain.iter().fold(0.0, |sum, case| sum + case.pf());
+    let margins: Vec<Margin> = open
+        .iter()
+        .map(|case| {
+            Margin::of(
+                &mut context.model.graph,
+                case.leaf,
+                &context.model.correlations,
+            )
+        })
+        .collect();
+    let stratum = |(case, margin): (&&mut Case, _)| Stratum {
+        probability: case.probability,
+        limit_state: margin,
+    };
+    let states = margins
+        .iter()
+        .map(|margin| margin as &dyn methods::LimitState);
+    let strata: Vec<Stratum> = open.iter().zip(states).map(stratum).collect();
+    let mut estimate = run_method(context, &strata, known, method)?;
+    for ((case, margin), estimate) in open.iter_mut().zip(&margins).zip(estimate.strata.drain(..)) {
+        case.sampled = Some(Sampled {
+            standards: margin.tape.standards().to_vec(),
+            estimate: margin.in_variables(estimate),
+        });
+    }
+    Ok(Cases {
+        diagrams,
+        all,
+        estimate: Some(estimate),
+        input_error: InputError::default(),
+    })
+}
+
+fn run_method(
+    context: &mut Context,
+    strata: &[Stratum],
+    known: f64,
+    method: Method,
+) -> AnalysisResult<Estimate> {
+    let monitor = context.monitor;
+    let progress = |Progress {
+                        evaluations,
+                        expected,
+                    }| {
+        let done = expected.map_or(0.0, |expected| evaluations as f64 / expected.max(1) as f64);
+        monitor.progress(done.min(1.0), evaluations);
+    };
+    let control = Control {
+        seed: context.seed,
+        cancel: monitor.interrupted(),
+        progress: &progress,
+    };
+    let outcome = methods::estimate(strata, known, method, &control);
+    monitor.end_progress();
+    outcome.map_err(AnalysisError::Method)
+}

@@ -1,0 +1,59 @@
+//! What every step of an analysis works with, and what can go wrong in one.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::model::Model;
+use crate::engine::methods::MethodError;
+
+/// The caller's hold on a running analysis. Any thread may call it.
+pub trait Monitor: Sync {
+    /// Set when the analysis must stop.
+    fn interrupted(&self) -> &AtomicBool;
+
+    /// `done` runs from 0 to 1.
+    fn progress(&self, done: f64, evaluations: u64);
+
+    /// Sampling has ended, one way or another.
+    fn end_progress(&self);
+}
+
+/// Why an analysis has no result.
+#[derive(Debug, PartialEq)]
+pub enum AnalysisError {
+    Method(MethodError),
+    /// The value is undefined in every sample.
+    AlwaysUndefined,
+    TooManyCutSets(f64),
+    /// The event rests on continuous variables, or is too large for a decision diagram.
+    NoCutSets,
+}
+
+/// A reason to doubt a result, besides those that its method gives.
+#[derive(Debug, PartialEq)]
+pub enum AnalysisWarning {
+    /// Chances that are only bounds push the result in opposite directions.
+    Undecided,
+    /// The mean and the standard deviation rest on a few extreme values.
+    HeavyTails,
+    /// Rare values of the variable with this name matter more than the sample shows.
+    MissedValues(String),
+}
+
+pub type AnalysisResult<T> = Result<T, AnalysisError>;
+
+pub struct Context<'a> {
+    pub model: &'a mut Model,
+    pub seed: u64,
+    pub monitor: &'a dyn Monitor,
+    pub warnings: Vec<AnalysisWarning>,
+}
+
+impl Context<'_> {
+    pub fn stop_if_interrupted(&self) -> AnalysisResult<()> {
+        match self.monitor.interrupted().load(Relaxed) {
+            true => Err(AnalysisError::Method(MethodError::Cancelled)),
+            false => Ok(()),
+        }
+    }
+}

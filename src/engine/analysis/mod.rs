@@ -1,0 +1,34 @@
+//! From terms of the graph to findings: reliability, systems, statistics and time.
+//!
+//! An [`Analyser`] answers the questions. It splits an event by the `outcomes` of its event tree and
+//! by a decision `diagram` into `cases`, and hands each uncertain case to the methods.
+
+mod analyser;
+mod audit;
+mod cases;
+mod components;
+mod context;
+mod cut_sets;
+mod diagram;
+mod failures;
+mod grid;
+mod influence;
+mod input_error;
+mod limit_state;
+mod model;
+mod outcomes;
+mod over_time;
+mod rare;
+mod statistics;
+#[cfg(test)]
+mod tests;
+mod weighted;
+
+pub use analyser::{Analyser, Assessment, DEFAULT_METHOD};
+pub use audit::{Audit, Breach, MAX_BETA_SHIFT, UndefinedShare};
+pub use context::{AnalysisError, AnalysisWarning, Monitor};
+pub use grid::{AXES, band_fractiles, sample_on_grid};
+pub use influence::{DesignPoint, Sensitivity};
+pub use model::{Condition, EventTree, Leaf, Model, Tag};
+pub use over_time::{FailureHistory, round_times};
+pub use statistics::Statistics;

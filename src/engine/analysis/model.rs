@@ -1,0 +1,201 @@
+//! The probabilistic model that analyses work on: a graph, its variables, and what is marked on it.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::engine::graph::{Graph, NodeId, Operation, Tape, Term};
+use crate::engine::random::{Correlations, VariableForm, Variables};
+
+/// Names a condition or an event tree that is marked on terms of the graph.
+pub type Tag = u32;
+
+/// Values of standard normal variables, by their number. One that is left out is at its median.
+pub type Coordinates = BTreeMap<u32, f64>;
+
+/// Something that must hold for the results on which it is marked.
+#[derive(Clone)]
+pub struct Condition {
+    /// Whether the model is undefined without it, rather than outside its range of validity.
+    pub is_required: bool,
+    pub holds: Term,
+    pub message: String,
+}
+
+/// What an analysis needs to know of a tree to report on each outcome.
+pub struct EventTree {
+    pub name: String,
+    pub leaves: Vec<Leaf>,
+}
+
+pub struct Leaf {
+    pub label: Rc<str>,
+    /// The events that happen on the way to it.
+    pub path: Vec<Term>,
+    /// The same in words.
+    pub arms: Vec<String>,
+    pub reached: Term,
+}
+
+enum Marked {
+    Condition(Rc<Condition>),
+    Tree(Rc<EventTree>),
+}
+
+/// The name of an event that counts as one component of a system.
+enum EventName {
+    Declared(String),
+    /// The text that made it, which a declaration replaces.
+    Written(String),
+}
+
+#[derive(Default)]
+pub struct Model {
+    pub graph: Graph,
+    pub variables: Variables,
+    pub correlations: Correlations,
+    marks: Vec<Marked>,
+    /// Equal conditions share a tag, so that equal calculations stay one node.
+    tags: FxHashMap<(Term, String), Tag>,
+    /// By the [`Model::core`] of the event.
+    event_names: FxHashMap<NodeId, EventName>,
+    /// The events on which the user's own formulas branch.
+    branches: FxHashSet<Term>,
+}
+
+/// A term, and then what each of the marks and requirements around it holds.
+fn layers(graph: &Graph, term: Term) -> impl Iterator<Item = Term> {
+    std::iter::successors(Some(term), |term| {
+        let node = graph.node(term.node()?);
+        match (&node.operation, &*node.inputs) {
+            (Operation::Mark(_), &[inner]) => Some(inner),
+            (Operation::Select, &[_, inner, otherwise]) if otherwise == Term::NAN => Some(inner),
+            _ => None,
+        }
+    })
+}
+
+impl Model {
+    pub fn add_tree(&mut self, tree: EventTree) -> Tag {
+        self.marks.push(Marked::Tree(Rc::new(tree)));
+        self.marks.len() as Tag - 1
+    }
+
+    pub fn add_condition(&mut self, condition: Condition) -> Tag {
+        let key = (condition.holds, condition.message.clone());
+        *self.tags.entry(key).or_insert_with(|| {
+            self.marks.push(Marked::Condition(Rc::new(condition)));
+            self.marks.len() as Tag - 1
+        })
+    }
+
+    pub fn condition(&self, tag: Tag) -> Option<Rc<Condition>> {
+        match &self.marks[tag as usize] {
+            Marked::Condition(condition) => Some(condition.clone()),
+            Marked::Tree(_) => None,
+        }
+    }
+
+    fn tags_in(&self, term: Term) -> Vec<Tag> {
+        let mut seen = FxHashSet::default();
+        let tag = |id| match self.graph.node(id).operation {
+            Operation::Mark(tag) if seen.insert(tag) => Some(tag),
+            _ => None,
+        };
+        self.graph
+            .reachable(&[term])
+            .into_iter()
+            .filter_map(tag)
+            .collect()
+    }
+
+    /// The conditions that a term rests on, other than those at one time of a curve.
+    pub fn conditions_in(&self, term: Term) -> Vec<(Tag, Rc<Condition>)> {
+        let tags = self.tags_in(term).into_iter();
+        tags.filter_map(|tag| Some((tag, self.condition(tag)?)))
+            .filter(|(_, condition)| !self.graph.depends_on_time(condition.holds))
+            .collect()
+    }
+
+    /// The event trees that a term depends on.
+    pub fn trees_in(&self, term: Term) -> Vec<Rc<EventTree>> {
+        let tree = |tag: Tag| match &self.marks[tag as usize] {
+            Marked::Tree(tree) => Some(tree.clone()),
+            Marked::Condition(_) => None,
+        };
+        self.tags_in(term).into_iter().filter_map(tree).collect()
+    }
+
+    /// An event without the marks and requirements around it.
+    pub fn core(&self, event: Term) -> Option<NodeId> {
+        layers(&self.graph, event).last()?.node()
+    }
+
+    /// Makes an event a component of the systems that it is part of, unless it is one already.
+    pub fn add_component(&mut self, event: Term, name: impl FnOnce() -> String) {
+        if let Some(id) = self.core(event) {
+            self.event_names
+                .entry(id)
+                .or_insert_with(|| EventName::Written(name()));
+        }
+    }
+
+    /// Gives a component the first name that is declared for it.
+    pub fn declare_component(&mut self, event: Term, name: impl FnOnce() -> String) {
+        if let Some(old @ EventName::Written(_)) = self
+            .core(event)
+            .and_then(|id| self.event_names.get_mut(&id))
+        {
+            *old = EventName::Declared(name());
+        }
+    }
+
+    pub fn component_name(&self, core: NodeId) -> Option<&str> {
+        let (EventName::Declared(name) | EventName::Written(name)) = self.event_names.get(&core)?;
+        Some(name)
+    }
+
+    /// Notes an event whose rarer side `statistics` must not miss.
+    pub fn add_branch(&mut self, event: Term) {
+        self.branches.insert(event);
+    }
+
+    pub fn is_branch(&self, event: Term) -> bool {
+        self.branches.contains(&event)
+    }
+
+    /// The variable that a term is, even if it has conditions around it.
+    pub fn drawn(&self, term: Term) -> Option<(u32, &VariableForm)> {
+        layers(&self.graph, term).find_map(|layer| self.variables.find(layer))
+    }
+
+    /// The variables that a term depends on, in the order of their first use.
+    pub fn standards_in(&self, term: Term) -> Vec<u32> {
+        Variables::standards(&self.graph, &self.graph.reachable(&[term]))
+    }
+
+    pub fn names_in(&self, term: Term) -> Vec<String> {
+        let standards = self.standards_in(term).into_iter();
+        standards
+            .map(|standard| self.variables.get(standard).name.clone())
+            .collect()
+    }
+
+    /// Whether an event is more than a matter of chances and choices, which are always defined.
+    pub fn is_continuous(&self, event: Term) -> bool {
+        let standards = self.standards_in(event);
+        standards
+            .iter()
+            .any(|&standard| self.variables.get(standard).cases.is_empty())
+    }
+
+    pub fn values_at(&self, terms: &[Term], point: &Coordinates) -> Vec<f64> {
+        let tape = Tape::compile(&self.graph, terms);
+        let coordinate = |standard| point.get(standard).copied().unwrap_or(0.0);
+        let coordinates: Vec<f64> = tape.standards().iter().map(coordinate).collect();
+        let mut values = vec![0.0; terms.len()];
+        tape.runner().run(&coordinates, 1, &mut values);
+        values
+    }
+}

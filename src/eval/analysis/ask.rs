@@ -1,0 +1,132 @@
+//! Putting a question to the engine, and wording what goes wrong.
+
+use std::sync::atomic::AtomicBool;
+
+use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::analysis::{Analyser, AnalysisError, AnalysisWarning, Monitor};
+use crate::engine::graph::Term;
+use crate::engine::methods::MethodError;
+use crate::eval::operations::estimates::undecided;
+use crate::eval::program::host::Host;
+use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
+
+struct HostMonitor<'a> {
+    host: &'a dyn Host,
+    task: String,
+}
+
+impl Monitor for HostMonitor<'_> {
+    fn interrupted(&self) -> &AtomicBool {
+        self.host.interrupted()
+    }
+
+    fn progress(&self, done: f64, evaluations: u64) {
+        self.host.progress(&self.task, done, evaluations);
+    }
+
+    fn end_progress(&self) {
+        self.host.end_progress();
+    }
+}
+
+/// Whether an analysis of these terms is to run now. It is not while the script is only being checked.
+pub fn is_due(evaluator: &mut Evaluator, terms: &[Term], span: Span) -> Fallible<bool> {
+    if terms
+        .iter()
+        .any(|term| evaluator.model.graph.depends_on_time(*term))
+    {
+        let problem = "an analysis cannot depend on the time of a curve";
+        return evaluator.fail(Diagnostic::error("uncertain-value", span, problem));
+    }
+    evaluator.note_use(terms);
+    let is_running = evaluator.phase == Phase::Running;
+    if !is_running {
+        evaluator.calls.dependencies_mut().mark_tentative();
+    }
+    Ok(is_running)
+}
+
+pub fn ask<T>(
+    evaluator: &mut Evaluator,
+    span: Span,
+    question: impl FnOnce(&mut Analyser) -> Result<T, AnalysisError>,
+) -> Fallible<T> {
+    let host = evaluator.host().clone();
+    let monitor = HostMonitor {
+        host: &*host,
+        task: task_name(evaluator, span),
+    };
+    let (size, seed) = (evaluator.model.graph.len(), evaluator.seed());
+    let mut analyser = Analyser::new(&mut evaluator.model, seed, &monitor);
+    let answer = question(&mut analyser);
+    for warning in analyser.into_warnings() {
+        warn(evaluator, warning, span);
+    }
+    evaluator
+        .budget
+        .allow_nodes(evaluator.model.graph.len() - size);
+    answer.or_else(|error| refuse(evaluator, error, span))
+}
+
+/// What the progress bar calls the running analysis.
+fn task_name(evaluator: &Evaluator, span: Span) -> String {
+    let program = &evaluator.program;
+    match program.forcing().last() {
+        Some(&global) => program.global(global).name.text.to_string(),
+        None => format!("line {}", program.sources().line(evaluator.user_span(span))),
+    }
+}
+
+fn warn(evaluator: &mut Evaluator, warning: AnalysisWarning, span: Span) {
+    let (problem, hint) = match warning {
+        AnalysisWarning::Undecided => return undecided(evaluator, span),
+        AnalysisWarning::HeavyTails => (
+            "the tails of this value are too heavy: its mean and sd rest on a few extreme values"
+                .into(),
+            "trust its fractiles, or bound its variables with `truncated`",
+        ),
+        AnalysisWarning::MissedValues(name) => (
+            format!("rare values of `{name}` matter far more than this mean and sd show"),
+            "put the rare case into an arm of an `if` or an event tree, which are sampled apart",
+        ),
+    };
+    evaluator.report(Diagnostic::warning("doubtful-estimate", span, problem).hint(hint));
+}
+
+fn refuse<T>(evaluator: &mut Evaluator, error: AnalysisError, span: Span) -> Fallible<T> {
+    let sample_instead = "leave `method` out: the default needs no design point";
+    let diagnostic = match error {
+        AnalysisError::Method(MethodError::Cancelled) => return evaluator.interrupted(span),
+        AnalysisError::Method(MethodError::NoDesignPoint { .. }) => {
+            let problem = "the search for a design point did not converge";
+            Diagnostic::error("not-converged", span, problem)
+                .hint("the limit state may be flat, kinked or discontinuous, or failure impossible")
+                .hint(sample_instead)
+        }
+        AnalysisError::Method(MethodError::UnusableCurvature { .. }) => {
+            let problem = "SORM cannot use the curvature at the design point";
+            Diagnostic::error("not-converged", span, problem).hint(sample_instead)
+        }
+        AnalysisError::Method(MethodError::TooFewSamples { minimum }) => {
+            let problem = format!("this analysis needs at least {minimum} samples");
+            Diagnostic::error("impossible-value", span, problem)
+        }
+        AnalysisError::AlwaysUndefined => Diagnostic::error(
+            "undefined-samples",
+            span,
+            "this value is undefined in every sample",
+        ),
+        AnalysisError::TooManyCutSets(count) => {
+            let problem =
+                format!("there are {count} minimal cut sets, and at most a million are listed");
+            Diagnostic::error("limit-exceeded", span, problem)
+        }
+        AnalysisError::NoCutSets => {
+            let problem = "this event has no cut sets that can be listed";
+            let hint =
+                "it must rest on `chance` and `choice` alone, and be small enough to be exact";
+            Diagnostic::error("uncertain-value", span, problem).hint(hint)
+        }
+    };
+    evaluator.fail(diagnostic)
+}

@@ -1,0 +1,278 @@
+//! Questions about failure. Each gives `None` while the script is only being checked.
+
+use std::rc::Rc;
+
+use super::ask::{ask, is_due};
+use super::audit::{Listing, audited};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::analysis::{Assessment, DEFAULT_METHOD, Sensitivity};
+use crate::engine::findings::{Accuracy, Component, CutSet, Probability};
+use crate::engine::graph::Term;
+use crate::engine::methods::{Method, Warning};
+use crate::engine::numeric::beta_of;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::value::Shape;
+use crate::eval::value::analysed::{Analysed, ReliabilityAnalysis};
+use crate::eval::value::describe::enumerate;
+use crate::results::{Influence, Provenance, Quantity, Reliability};
+use crate::syntax::StatementKind;
+use crate::units::format_number;
+
+pub struct Question<'a> {
+    /// Makes the event of failing within a given time.
+    pub fails_within: &'a mut dyn FnMut(&mut Evaluator, f64) -> Fallible<Term>,
+    pub failure_time: Term,
+    pub until: f64,
+    pub target: Option<f64>,
+    pub method: Method,
+}
+
+pub fn probability_of(
+    evaluator: &mut Evaluator,
+    event: Term,
+    span: Span,
+) -> Fallible<Option<Probability>> {
+    estimate_probability(evaluator, event, DEFAULT_METHOD, span)
+}
+
+pub fn estimate_probability(
+    evaluator: &mut Evaluator,
+    event: Term,
+    method: Method,
+    span: Span,
+) -> Fallible<Option<Probability>> {
+    if !is_due(evaluator, &[event], span)? {
+        return Ok(None);
+    }
+    let assessment = ask(evaluator, span, |analyser| analyser.assess(event, method))?;
+    audited(evaluator, &assessment, Listing::NumberOnly, span)?;
+    account_for(evaluator, &assessment, span);
+    Ok(Some(assessment.probability()))
+}
+
+pub fn reliability_of(
+    evaluator: &mut Evaluator,
+    failure: Term,
+    method: Method,
+    span: Span,
+) -> Fallible<Option<ReliabilityAnalysis>> {
+    if !is_due(evaluator, &[failure], span)? {
+        return Ok(None);
+    }
+    let assessment = ask(evaluator, span, |analyser| analyser.assess(failure, method))?;
+    let (undefined, validity) = audited(evaluator, &assessment, listing(evaluator, span), span)?;
+    let mut notes = account_for(evaluator, &assessment, span);
+    let design_point = assessment.design_point(&evaluator.model, &mut notes);
+    let sensitivities = design_point
+        .iter()
+        .flat_map(|point| assessment.sensitivities(&evaluator.model, point));
+    let result = Rc::new(Reliability {
+        probability: assessment.probability(),
+        method: assessment.method().into(),
+        evaluations: assessment.evaluations(),
+        notes,
+        variables: sensitivities
+            .filter_map(|each| influence(evaluator, each))
+            .collect(),
+        trees: Vec::new(),
+        components: Vec::new(),
+        cut_sets: None,
+        over_time: None,
+        undefined,
+        validity,
+    });
+    Ok(Some(ReliabilityAnalysis {
+        result,
+        design_point,
+        assessment,
+    }))
+}
+
+fn influence(evaluator: &Evaluator, sensitivity: Sensitivity) -> Option<Influence> {
+    let distribution = evaluator.source_map.distribution(sensitivity.term)?;
+    let Shape::Continuous(_, unit) = &distribution.shape else {
+        return None;
+    };
+    let quantity = |value| Quantity {
+        value,
+        unit: unit.clone(),
+    };
+    Some(Influence {
+        name: sensitivity.name,
+        alpha: sensitivity.alpha,
+        design_value: quantity(sensitivity.design_value),
+        median: quantity(sensitivity.median),
+        distribution: distribution.description.clone(),
+    })
+}
+
+/// A result with its outcomes, components and cut sets, which take further analyses.
+pub fn detailed(
+    evaluator: &mut Evaluator,
+    found: &ReliabilityAnalysis,
+    span: Span,
+) -> Fallible<Reliability> {
+    let result = (*found.result).clone();
+    if !is_due(evaluator, &[], span)? {
+        return Ok(result);
+    }
+    let parts = ask(evaluator, span, |analyser| {
+        analyser.break_down(&found.assessment)
+    })?;
+    Ok(Reliability {
+        trees: parts.trees,
+        components: parts.components,
+        cut_sets: parts.cut_sets,
+        ..result
+    })
+}
+
+pub fn components_of(
+    evaluator: &mut Evaluator,
+    found: &ReliabilityAnalysis,
+    span: Span,
+) -> Fallible<Vec<(Term, Component)>> {
+    ask(evaluator, span, |analyser| {
+        analyser.components(&found.assessment)
+    })
+}
+
+pub fn all_cut_sets(
+    evaluator: &mut Evaluator,
+    event: Term,
+    span: Span,
+) -> Fallible<Option<Vec<CutSet>>> {
+    is_due(evaluator, &[event], span)?
+        .then(|| ask(evaluator, span, |analyser| analyser.cut_sets(event)))
+        .transpose()
+}
+
+pub fn reliability_over_time(
+    evaluator: &mut Evaluator,
+    question: Question,
+    span: Span,
+) -> Fallible<Option<Analysed>> {
+    let failure = (question.fails_within)(evaluator, question.until)?;
+    let Some(found) = reliability_of(evaluator, failure, question.method, span)? else {
+        return Ok(None);
+    };
+    let mut result = detailed(evaluator, &found, span)?;
+    let mut history = ask(evaluator, span, |analyser| {
+        Ok(analyser.begin_history(&found.assessment, question.failure_time, question.until))
+    })?;
+    while let Some(end) = history.next_end() {
+        let failure = (question.fails_within)(evaluator, end)?;
+        evaluator.note_use(&[failure]);
+        ask(evaluator, span, |analyser| {
+            analyser.extend_history(&mut history, failure, end)
+        })?;
+    }
+    result.evaluations += history.evaluations();
+    result.over_time = Some(history.summary(question.target, &mut result.notes));
+    Ok(Some(Analysed::OverTime(found, result.into(), history)))
+}
+
+/// An analysis that is a declaration of the running script is printed in full.
+fn listing(evaluator: &Evaluator, span: Span) -> Listing {
+    let program = &evaluator.program;
+    let is_declared = program.forcing().last().is_some_and(|&id| {
+        let is_imported = program
+            .module(program.global(id).module)
+            .namespace
+            .is_some();
+        let StatementKind::Declaration(declaration) = &program.statement(id).kind else {
+            return false;
+        };
+        !is_imported && declaration.model.span.end == span.end
+    });
+    if is_declared {
+        Listing::Full
+    } else {
+        Listing::NumberOnly
+    }
+}
+
+/// Records how an estimate was made, raises its warnings and returns its notes.
+fn account_for(evaluator: &mut Evaluator, assessment: &Assessment, span: Span) -> Vec<String> {
+    let total = assessment.probability();
+    let provenance = Provenance {
+        span: evaluator.user_span(span),
+        method: assessment.method().into(),
+        evaluations: assessment.evaluations(),
+        cov: total.cov,
+        accuracy: total.accuracy,
+        probability: Some(total.clone()),
+    };
+    evaluator.calls.dependencies_mut().add(provenance);
+    let mut notes = Vec::new();
+    if !assessment.estimated_inputs().is_empty() {
+        let names = enumerate(assessment.estimated_inputs(), "and");
+        notes.push(format!(
+            "The accuracy includes that of the estimates which gave {names}."
+        ));
+    }
+    let Some((remarks, warnings)) = assessment.remarks() else {
+        return match (total.accuracy, total.pf) {
+            (Accuracy::Exact, 0.0) => vec!["Failure is impossible.".into()],
+            (Accuracy::Exact, _) if total.beta == f64::NEG_INFINITY => {
+                vec!["Failure is certain.".into()]
+            }
+            _ => notes,
+        };
+    };
+    notes.extend_from_slice(remarks);
+    if warnings.is_empty() && total.cov.is_some_and(|cov| cov > 1.0) {
+        let problem = "the sampling error is larger than the estimate";
+        let hint = "a likely case saw no failure; take more samples, or leave `method` out";
+        evaluator.report(Diagnostic::warning("doubtful-estimate", span, problem).hint(hint));
+    }
+    for warning in warnings {
+        let (problem, hint) = describe(warning, total.beta);
+        notes.push(format!("Take care: {problem}."));
+        evaluator.report(Diagnostic::warning("doubtful-estimate", span, problem).hint(hint));
+    }
+    notes
+}
+
+pub fn describe(warning: &Warning, beta: f64) -> (String, &'static str) {
+    let percent = |share: &f64| format_number(100.0 * share, 2);
+    let sample_instead = "leave `method` out: the default samples around every design point";
+    match warning {
+        Warning::TargetNotReached { cov, target } => (
+            format!(
+                "the sampling error is {} %, and the target was {} %",
+                percent(cov),
+                percent(target)
+            ),
+            "the work allowed ran out; mind the interval",
+        ),
+        Warning::SeveralDesignPoints { betas, .. } => {
+            let betas: Vec<String> = betas
+                .iter()
+                .take(8)
+                .map(|beta| format!("{beta:.2}"))
+                .collect();
+            let problem = format!(
+                "there are several design points, at beta {}, and only the nearest is counted",
+                betas.join(", ")
+            );
+            (problem, sample_instead)
+        }
+        Warning::DisagreesWithSample {
+            sampled_pf,
+            sampled_cov,
+        } => (
+            format!(
+                "beta {beta:.2} disagrees with a quick sample, which gives {:.2} (pf {} with {} % sampling error)",
+                beta_of(*sampled_pf),
+                format_number(*sampled_pf, 2),
+                percent(sampled_cov)
+            ),
+            sample_instead,
+        ),
+        Warning::FewFailures { failures } => (
+            format!("the estimate rests on only {failures} of the samples"),
+            "take more samples, or leave `method` out",
+        ),
+    }
+}

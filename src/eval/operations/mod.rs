@@ -1,0 +1,14 @@
+//! What can be done to values, with the checks of units. Nothing here walks a syntax tree.
+
+pub mod alternatives;
+pub mod arithmetic;
+pub mod brief;
+pub mod coercion;
+pub mod comparison;
+pub mod conditions;
+pub mod curves;
+pub mod draw;
+pub mod estimates;
+pub mod quantities;
+
+pub mod help;

@@ -1,0 +1,6 @@
+//! The loaded program, and the door to the world outside.
+
+pub mod host;
+pub mod loaded;
+pub mod modules;
+pub mod stdlib;

@@ -1,0 +1,139 @@
+//! Where in the script the evaluator is.
+
+use std::rc::Rc;
+
+use crate::diagnostic::Span;
+use crate::engine::analysis::Tag;
+use crate::engine::numeric::mix;
+use crate::eval::program::modules::GlobalId;
+use crate::eval::value::analysed::AnalysisDependencies;
+use crate::eval::value::extend_unique;
+
+pub enum NamePart {
+    Name(Rc<str>),
+    Index(usize),
+}
+
+/// Each top-level statement and name starts with a fresh one.
+#[derive(Default)]
+pub struct CallState {
+    /// The name of each function that is running and the place of its call, outermost first.
+    frames: Vec<(Rc<str>, Span)>,
+    identity: u64,
+    naming: Vec<NamePart>,
+    /// For each curve being built, the conditions that hold for all of it.
+    formulas: Vec<Vec<Tag>>,
+    dependencies: AnalysisDependencies,
+}
+
+pub fn mix_span(identity: u64, span: Span) -> u64 {
+    let range = u64::from(span.start) << 32 | u64::from(span.end);
+    mix(mix(identity, span.file.0.into()), range)
+}
+
+impl CallState {
+    pub fn of_statement(span: Span) -> Self {
+        Self {
+            identity: mix_span(0, span),
+            ..Self::default()
+        }
+    }
+
+    pub fn of_global(id: GlobalId, path: impl Iterator<Item = Rc<str>>) -> Self {
+        Self {
+            identity: mix(0, id.0 as u64),
+            naming: path.map(NamePart::Name).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The number of calls that are running.
+    pub fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    pub fn innermost_first(&self) -> impl Iterator<Item = (&str, Span)> {
+        self.frames
+            .iter()
+            .rev()
+            .map(|(name, call)| (&**name, *call))
+    }
+
+    /// Starts a call. Returns the identity to give back to `leave`.
+    pub fn enter(&mut self, function: Rc<str>, call: Span, identity: u64) -> u64 {
+        self.frames.push((function, call));
+        std::mem::replace(&mut self.identity, identity)
+    }
+
+    pub fn leave(&mut self, outer: u64) {
+        self.identity = outer;
+        self.frames.pop();
+    }
+
+    /// Tells this evaluation of an expression from every other, so that `~` draws once for each.
+    pub fn identity(&self) -> u64 {
+        self.identity
+    }
+
+    pub fn set_identity(&mut self, identity: u64) {
+        self.identity = identity;
+    }
+
+    /// The name that a variable drawn here would get, such as `burnout.fire_load`.
+    pub fn name(&self) -> String {
+        let mut name = String::new();
+        for part in &self.naming {
+            match part {
+                NamePart::Name(part) if name.is_empty() => name.push_str(part),
+                NamePart::Name(part) => name.extend([".", part]),
+                NamePart::Index(index) => name.push_str(&format!("[{index}]")),
+            }
+        }
+        name
+    }
+
+    /// Returns the length to give back to `restore_name`.
+    pub fn extend_name(&mut self, parts: impl IntoIterator<Item = NamePart>) -> usize {
+        let length = self.naming.len();
+        self.naming.extend(parts);
+        length
+    }
+
+    pub fn restore_name(&mut self, length: usize) {
+        self.naming.truncate(length);
+    }
+
+    /// The number of curves that are being built inside each other.
+    pub fn formula_depth(&self) -> u32 {
+        self.formulas.len() as u32
+    }
+
+    pub fn open_formula(&mut self) {
+        self.formulas.push(Vec::new());
+    }
+
+    /// Puts a condition on the whole of the innermost curve.
+    pub fn add_formula_condition(&mut self, tag: Tag) {
+        if let Some(conditions) = self.formulas.last_mut() {
+            extend_unique(conditions, &[tag]);
+        }
+    }
+
+    /// Returns the conditions of the curve.
+    pub fn close_formula(&mut self) -> Vec<Tag> {
+        self.formulas.pop().unwrap_or_default()
+    }
+
+    /// The analyses that all which has been evaluated here rests on.
+    pub fn dependencies(&self) -> &AnalysisDependencies {
+        &self.dependencies
+    }
+
+    pub fn dependencies_mut(&mut self) -> &mut AnalysisDependencies {
+        &mut self.dependencies
+    }
+
+    pub fn into_dependencies(self) -> AnalysisDependencies {
+        self.dependencies
+    }
+}

@@ -1,0 +1,4 @@
+//! Type annotations.
+
+pub mod annotations;
+pub mod conform;

@@ -1,0 +1,141 @@
+//! The types that annotations can name.
+
+use std::rc::Rc;
+
+use super::describe::{describe_kind, describe_unit};
+use super::{Value, same_kind};
+use crate::syntax::{Alternative, Name, Product, StatementKind, Tree};
+use crate::units::{Dimension, Rational, Unit};
+
+pub const QUALIFIERS: [(&str, Qualifier); 7] = [
+    ("certain", Qualifier::Certain),
+    ("positive", Qualifier::Positive),
+    ("nonnegative", Qualifier::Nonnegative),
+    ("whole", Qualifier::Whole),
+    ("finite", Qualifier::Finite),
+    ("many", Qualifier::Many),
+    ("named", Qualifier::Named),
+];
+pub const BUILT_IN: [&str; 10] = [
+    "Quantity",
+    "Probability",
+    "Temperature",
+    "Event",
+    "Text",
+    "List",
+    "Record",
+    "Function",
+    "Distribution",
+    "Curve",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Qualifier {
+    Certain,
+    Positive,
+    Nonnegative,
+    Whole,
+    Finite,
+    /// Takes any number of arguments without a name.
+    Many,
+    /// Takes any number of arguments with names of the caller's choosing.
+    Named,
+}
+
+pub struct ValueType {
+    pub qualifiers: Vec<Qualifier>,
+    pub forms: Vec<TypeForm>,
+    /// Its one word, if it has one. Several kinds of quantity can share a dimension.
+    pub name: Option<Rc<str>>,
+}
+
+pub enum TypeForm {
+    /// In a given kind of unit, or in any.
+    Number(Option<Unit>),
+    Probability,
+    Curve(Option<Unit>),
+    List(Option<ValueType>),
+    /// Anything else that is known by its name alone, such as `Text` or `Fire`.
+    Named(Rc<str>),
+}
+
+pub fn only_name(product: &Product) -> Option<&Name> {
+    match product.factors.as_slice() {
+        [(name, Rational::ONE)] => Some(name),
+        _ => None,
+    }
+}
+
+/// A standard function declares a kind of model by returning it.
+pub fn declared_kinds(tree: &Tree) -> impl Iterator<Item = Rc<str>> {
+    tree.statements.iter().filter_map(|statement| {
+        let StatementKind::Function(function) = &statement.kind else {
+            return None;
+        };
+        let [Alternative::Product(product)] = function.result.as_ref()?.alternatives.as_slice()
+        else {
+            return None;
+        };
+        let name = &only_name(product)?.text;
+        (!BUILT_IN.contains(&&**name) && Dimension::named(name).is_none()).then(|| name.clone())
+    })
+}
+
+impl ValueType {
+    pub fn has(&self, qualifier: Qualifier) -> bool {
+        self.qualifiers.contains(&qualifier)
+    }
+
+    /// The kind of model, if that is what the type names.
+    pub fn kind(&self) -> Option<&Rc<str>> {
+        match self.forms.as_slice() {
+            [TypeForm::Named(name)] if !BUILT_IN.contains(&&**name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        if let (Some(name), [TypeForm::Number(Some(unit))]) = (&self.name, self.forms.as_slice())
+            && describe_unit(unit).contains(" or ")
+        {
+            return describe_kind(name);
+        }
+        let forms = self.forms.iter().map(|form| match form {
+            TypeForm::Number(Some(unit)) => describe_unit(unit),
+            TypeForm::Number(None) => "a number".into(),
+            TypeForm::Probability => "a probability".into(),
+            TypeForm::Curve(Some(unit)) => format!("a curve of {}", describe_unit(unit)),
+            TypeForm::Curve(None) => "a curve".into(),
+            TypeForm::List(_) => "a list".into(),
+            TypeForm::Named(name) => describe_kind(name),
+        });
+        forms.collect::<Vec<_>>().join(" or ")
+    }
+}
+
+impl TypeForm {
+    /// Whether the value is of this form, if not yet in the right unit.
+    pub fn resembles(&self, value: &Value) -> bool {
+        match (self, value) {
+            (TypeForm::Number(_) | TypeForm::Probability, Value::Number(_))
+            | (TypeForm::Curve(_), Value::Curve(_))
+            | (TypeForm::List(_), Value::List(_)) => true,
+            (TypeForm::Named(name), Value::Record(record)) => {
+                &**name == "Record" || record.kind.as_ref() == Some(name)
+            }
+            (TypeForm::Named(name), Value::Event(_)) => &**name == "Event",
+            (TypeForm::Named(name), Value::Text(_)) => &**name == "Text",
+            (TypeForm::Named(name), Value::Function(_) | Value::Curve(_)) => &**name == "Function",
+            (TypeForm::Named(name), Value::Distribution(_)) => &**name == "Distribution",
+            _ => false,
+        }
+    }
+
+    pub fn has_unit_of(&self, value: &Value) -> bool {
+        match (self, value) {
+            (TypeForm::Number(Some(unit)), Value::Number(number)) => number.fitted(unit).is_some(),
+            (TypeForm::Curve(Some(unit)), Value::Curve(curve)) => same_kind(&curve.unit, unit),
+            _ => true,
+        }
+    }
+}
