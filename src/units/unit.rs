@@ -66,8 +66,8 @@ impl Unit {
         has_size.then(|| Self(Some(Arc::new(compound))))
     }
 
-    /// A unit of this module's own tables, spelt as factors between spaces: `W m^-1 K^-1`.
-    pub(super) fn spelt(factors: &str) -> Self {
+    /// A unit from a table in the program, spelt as factors between spaces: `W m^-1 K^-1`.
+    pub fn spelt(factors: &str) -> Self {
         let factor = |text: &str| {
             let (name, exponent) = text.split_once('^').unwrap_or((text, "1"));
             let exponent = Rational::from_f64(exponent.parse().ok()?)?;

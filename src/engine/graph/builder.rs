@@ -282,7 +282,7 @@ impl Graph {
             Operation::Time(level) => all.outermost_time = level,
             Operation::Query(_) if all.outermost_time == u32::MAX => all.nesting = 0,
             Operation::Query(query) if query != Query::At => all.nesting += NESTING_OF_A_SEARCH,
-            Operation::Process(_) => all.nesting += 1,
+            Operation::Process(..) => all.nesting += 1,
             Operation::Formula => {
                 all.nesting += 1;
                 if all.outermost_time == self.dependence(node.inputs[0]).outermost_time {

@@ -56,25 +56,36 @@ impl Graph {
         CurveId(self.intern(Operation::Formula, &inputs))
     }
 
-    /// A curve made by time stepping, from the curves and numbers that the process lists.
+    /// The outputs of a process, in the order in which it declares them. The curves and numbers
+    /// are written as its [`InputShape`](crate::engine::physics::process::InputShape)s say.
+    pub fn process_outputs(
+        &mut self,
+        process: &'static Process,
+        curves: &[CurveId],
+        numbers: &[Term],
+    ) -> Vec<CurveId> {
+        let curves = curves.iter().map(|curve| curve.term());
+        let inputs: Vec<Term> = curves.chain(numbers.iter().copied()).collect();
+        (0..process.outputs.len())
+            .map(|output| CurveId(self.intern(Operation::Process(process, output), &inputs)))
+            .collect()
+    }
+
+    /// The curve of a process with one output.
     pub fn process(
         &mut self,
         process: &'static Process,
         curves: &[CurveId],
         numbers: &[Term],
     ) -> CurveId {
-        let fits = curves.len() == process.curves && numbers.len() >= process.numbers;
-        assert!(fits, "inputs of {}", process.name);
-        let curves = curves.iter().map(|curve| curve.term());
-        let inputs: Vec<Term> = curves.chain(numbers.iter().copied()).collect();
-        CurveId(self.intern(Operation::Process(process), &inputs))
+        self.process_outputs(process, curves, numbers)[0]
     }
 
     /// The curve that a term stands for, as after [`Graph::substitute`].
     pub fn as_curve(&self, term: Term) -> Option<CurveId> {
         let id = term.node()?;
         let operation = &self.node(id).operation;
-        matches!(operation, Operation::Formula | Operation::Process(_)).then_some(CurveId(id))
+        matches!(operation, Operation::Formula | Operation::Process(..)).then_some(CurveId(id))
     }
 
     /// The parts of a curve, unless it is a process.

@@ -122,8 +122,9 @@ pub enum Operation {
     Inlined,
     /// A curve: its time, value, `rises_until`, `ends`, then its corners.
     Formula,
-    /// A curve: the curves that drive it, then its numbers.
-    Process(&'static Process),
+    /// A curve, the output at this place among those of the process: the curves that drive it,
+    /// then its numbers.
+    Process(&'static Process, usize),
     /// A curve, a time, and for crossings a level.
     Query(Query),
 }

@@ -1,6 +1,6 @@
 //! The operators, and what they compute.
 
-use crate::engine::simd::Operand;
+use crate::engine::simd::IntoGroup;
 
 /// An operator on one number, or for `Not` on an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

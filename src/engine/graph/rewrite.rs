@@ -98,7 +98,7 @@ impl Graph {
             Operation::Mark(tag) => self.mark(tag, inputs[0]),
             Operation::Inlined => self.inlined(inputs),
             Operation::Formula => self.formula(Formula::from_inputs(inputs)).term(),
-            operation @ Operation::Process(_) => self.add(operation, inputs),
+            operation @ Operation::Process(..) => self.add(operation, inputs),
             Operation::Query(query) => self.query(query, inputs),
         }
     }

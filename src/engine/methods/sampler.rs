@@ -14,6 +14,19 @@ use rayon::prelude::*;
 const WAVE: u64 = 256;
 /// How much of an independent point a particle of a Markov chain is worth.
 const CHAIN_INDEPENDENCE: f64 = 0.2;
+/// The cross-entropy method takes at most this many rounds, each of this many populations.
+const MAX_ADAPTATION_ROUNDS: usize = 6;
+const POPULATIONS_PER_ROUND: u64 = 5;
+/// A mixture has settled once a round's effective hits exceed this share of a population.
+const SETTLED_HIT_SHARE: f64 = 0.25;
+/// The share that the old mixture keeps in a fit: before it has settled, and in a repair.
+const UNSETTLED_OLD_SHARE: f64 = 0.3;
+const REPAIR_OLD_SHARE: f64 = 0.5;
+const MAX_REPAIRS: u32 = 3;
+/// With no more hits than this, one large weight says nothing about the mixture.
+const HITS_BEFORE_REPAIR: u64 = 100;
+/// A component of a mixture with no more than this share is dropped.
+const NEGLIGIBLE_SHARE: f64 = 1e-4;
 
 pub enum Source {
     Crude,
@@ -100,15 +113,15 @@ impl<'a> Sampler<'a> {
         );
         self.exploration = Some(found);
         let population = self.problem.population;
-        for round in 0..6 {
-            self.draw(5 * population as u64)?;
-            let settled = self.tally.effective_hits() > 0.25 * population as f64;
-            self.refit(if settled { 0.0 } else { 0.3 });
+        for round in 0..MAX_ADAPTATION_ROUNDS {
+            self.draw(POPULATIONS_PER_ROUND * population as u64)?;
+            let settled = self.tally.effective_hits() > SETTLED_HIT_SHARE * population as f64;
+            self.refit(if settled { 0.0 } else { UNSETTLED_OLD_SHARE });
             if settled && round > 0 {
                 break;
             }
         }
-        self.refits_left = 3;
+        self.refits_left = MAX_REPAIRS;
         Ok(())
     }
 
@@ -122,16 +135,17 @@ impl<'a> Sampler<'a> {
             let mut components =
                 with_total_share(fit::to_sample(&hits, aims, 1.0), 1.0 - old_share);
             components.extend(with_total_share(mixture.aimed().to_vec(), old_share));
-            components.retain(|component| component.share > 1e-4);
+            components.retain(|component| component.share > NEGLIGIBLE_SHARE);
             *mixture = Mixture::defensive(components);
         }
     }
 
     /// Starts afresh if a single weight shows that the mixture has missed something.
     pub fn repair(&mut self) {
-        if self.refits_left > 0 && self.tally.hits > 100 && self.tally.is_dominated() {
+        if self.refits_left > 0 && self.tally.hits > HITS_BEFORE_REPAIR && self.tally.is_dominated()
+        {
             self.refits_left -= 1;
-            self.refit(0.5);
+            self.refit(REPAIR_OLD_SHARE);
         }
     }
 

@@ -47,7 +47,7 @@ impl Query {
 pub type Numbers<'a> = std::slice::Iter<'a, Lanes>;
 
 /// A function of the time in seconds, from 0, for a block of samples.
-pub trait Curve: Send {
+pub trait BlockCurve {
     /// Turns to a new block of samples, taking as many numbers as this curve has.
     fn start(&mut self, numbers: &mut Numbers);
 
@@ -67,7 +67,7 @@ pub trait Curve: Send {
         match query {
             Query::At => self.at(until),
             Query::Integral => search::integral(self, until),
-            _ => search::climb(self, query, until, level),
+            _ => search::extreme_or_crossing(self, query, until, level),
         }
     }
 }
@@ -115,7 +115,7 @@ impl Outline {
     }
 
     /// Takes the corners of all the curves.
-    pub(super) fn gather_corners(&mut self, curves: &[Box<dyn Curve>]) {
+    pub(super) fn gather_corners(&mut self, curves: &[Box<dyn BlockCurve>]) {
         self.set_corners(&[]);
         for outline in curves.iter().map(|curve| curve.outline()) {
             self.corners.extend(&outline.corners);
@@ -173,7 +173,7 @@ impl Outline {
     }
 
     /// The steps after which a lane gives up and is undefined.
-    pub(super) fn most_steps(&self) -> usize {
+    pub(super) fn max_steps(&self) -> usize {
         MAX_STEPS + MAX_STEPS_PER_CORNER * (self.corners.len() + self.common_corners.len())
     }
 }

@@ -10,7 +10,7 @@
 //! Only changes of temperature are worked out here, so single precision is good to 1e-5 K and
 //! doubles the lanes.
 
-use super::exchange::{Exchange, Response};
+use super::exchange::{Exchange, ThermalResponse};
 use super::steel;
 use crate::engine::simd::{Group, Singles};
 
@@ -20,7 +20,7 @@ const MAX_SHRINKAGE: f32 = 0.15;
 /// The next step aims at this share of the longest that would pass.
 const SAFETY: f32 = 0.85;
 /// Each failed attempt raises the limit on the error by this factor, so a jump is passed at last.
-const LENIENCE: f32 = 1.1;
+const ERROR_RELAXATION: f32 = 1.1;
 /// A drop of the gas that would warm the steel by more than this, in K, is taken in several steps.
 const MAX_RELEASED: f32 = 15.0;
 /// Changes of the gas temperature below this, in K, are rounding.
@@ -28,8 +28,22 @@ const NEGLIGIBLE: f32 = 1e-6;
 /// In response times. A longer step gives the same result, and its fourth power would overflow.
 const LONGEST: f32 = 1e6;
 
+// The weights of the four errors of a step, tuned to keep each near 0.3 K.
+/// On the bend of the gas, as it acts through the rate and through the lag.
+const BEND_WEIGHT_OF_RATE: f32 = 0.35;
+const BEND_WEIGHT_OF_LAG: f32 = 0.4;
+/// On the part of a step in which the steel is kept from cooling.
+const HOLDING_WEIGHT: f32 = 0.4;
+/// The share of the error from the bend that is forgiven while the steel is held still.
+const MAX_FORGIVEN_SHARE: f32 = 0.9;
+/// The rise in one step, in K: at the peak of the specific heat, more for each kelvin away from
+/// that peak, and at most.
+const RISE_AT_TRANSFORMATION: f32 = 2.5;
+const RISE_PER_KELVIN: f32 = 0.22;
+const MAX_RISE: f32 = 60.0;
+
 /// A step to be tried.
-pub(super) struct Trial {
+pub(super) struct TrialStep {
     /// In seconds.
     pub length: Singles,
     /// The body's temperature at the start, in °C.
@@ -38,25 +52,25 @@ pub(super) struct Trial {
     pub gap: Singles,
     /// How far the gas has risen by the middle, and by the end.
     pub gas_rises: [Singles; 2],
-    pub response: Response,
+    pub response: ThermalResponse,
     pub allowed_error: Singles,
 }
 
-/// What came of it. If the trial failed, nothing has changed but the last two fields.
-pub(super) struct Step {
+/// The result of a trial. If the trial failed, nothing has changed but the last two fields.
+pub(super) struct StepResult {
     pub has_passed: Group<bool>,
     pub rise: Singles,
     /// Per whole step.
     pub slopes: [Singles; 2],
     /// The part of a drop in the gas that is left for the next step.
     pub deferred: Singles,
-    pub response: Response,
+    pub response: ThermalResponse,
     pub next_length: Singles,
     pub allowed_error: Singles,
 }
 
 /// The gas during a step, as a parabola. Slopes are per whole step.
-struct Gas {
+struct GasParabola {
     rise: Singles,
     /// Half the change of slope.
     bend: Singles,
@@ -66,9 +80,9 @@ struct Gas {
     heating: Singles,
 }
 
-impl Gas {
+impl GasParabola {
     #[inline(always)]
-    fn through([early, rise]: [Singles; 2], may_cool: bool) -> Gas {
+    fn through([early, rise]: [Singles; 2], may_cool: bool) -> GasParabola {
         let late = rise - early;
         let bend = 2.0 * (late - early);
         let travel = early.abs() + late.abs();
@@ -76,7 +90,7 @@ impl Gas {
         let gain = 0.5 * (travel + rise);
         let heating =
             (gain - NEGLIGIBLE).at_least(0.0) / (travel - NEGLIGIBLE).at_least(NEGLIGIBLE);
-        Gas {
+        GasParabola {
             rise,
             bend,
             steady_bend: bend.at_most(limit).at_least(-limit),
@@ -112,11 +126,11 @@ impl Gas {
 /// Let the heat capacity change by the share d up to the middle. The guess then makes it d² too
 /// high, and on the hyperbolas of the specific heat the middle is d²/3 below the mean.
 #[inline(always)]
-fn over_step(start: Response, middle: Response) -> Response {
+fn over_step(start: ThermalResponse, middle: ThermalResponse) -> ThermalResponse {
     let change =
         (middle.rate - start.rate) / middle.rate.at_least(start.rate).at_least(f32::MIN_POSITIVE);
     let factor = 1.0 + (2.0 / 3.0) * change * change;
-    Response {
+    ThermalResponse {
         rate: factor * middle.rate,
         lag: factor * middle.lag,
     }
@@ -131,15 +145,15 @@ struct Attempt {
 }
 
 #[inline(always)]
-fn attempt<Body: Exchange>(body: Body, trial: &Trial, gas_rises: [Singles; 2]) -> Attempt {
-    let Trial {
+fn attempt<Body: Exchange>(body: Body, trial: &TrialStep, gas_rises: [Singles; 2]) -> Attempt {
+    let TrialStep {
         length,
         own,
         gap,
         response: start,
         ..
     } = *trial;
-    let gas = Gas::through(gas_rises, Body::MAY_COOL);
+    let gas = GasParabola::through(gas_rises, Body::MAY_COOL);
     let guess = gas.free_rise(gap, (start.rate * length).at_most(LONGEST), start.lag);
     let to_middle = 0.5 * (guess - gas.heating * guess.at_most(0.0));
     let middle = body.response(own + to_middle, own + gap + gas_rises[0]);
@@ -167,19 +181,22 @@ fn attempt<Body: Exchange>(body: Body, trial: &Trial, gas_rises: [Singles; 2]) -
         free + gas.heating * forbidden
     };
 
-    // Four errors are limited, with weights that keep each near 0.3 K: when the steel starts to
-    // rise, a gas that is no parabola, and coefficients that change with the steel or the gas.
+    // Four errors are limited: when the steel starts to rise, a gas that is no parabola, and
+    // coefficients that change with the steel or the gas.
     let holding = (4.0 * swing - free.abs()).at_least(0.0).at_most(swing);
     let holding = gas.heating * holding.at_most(last_inflow.abs().at_least(z * gap.abs()));
-    let shape = gas.bend.abs() * (0.35 * z.at_most(1.0) + 0.4 * response.lag);
+    let shape =
+        gas.bend.abs() * (BEND_WEIGHT_OF_RATE * z.at_most(1.0) + BEND_WEIGHT_OF_LAG * response.lag);
     // Steel that is held still throughout the step does not depend on the shape of the gas.
     let firmness = -first_slope.at_least(last_slope) / shape.at_least(NEGLIGIBLE);
     let shape = if Body::MAY_COOL {
         shape
     } else {
-        shape * (1.0 - gas.heating * firmness.at_least(0.0).at_most(0.9))
+        shape * (1.0 - gas.heating * firmness.at_least(0.0).at_most(MAX_FORGIVEN_SHARE))
     };
-    let allowed_rise = (2.5 + 0.22 * (own + to_middle - steel::TRANSFORMATION).abs()).at_most(60.0);
+    let from_transformation = (own + to_middle - steel::TRANSFORMATION).abs();
+    let allowed_rise =
+        (RISE_AT_TRANSFORMATION + RISE_PER_KELVIN * from_transformation).at_most(MAX_RISE);
     let travel = (rise.abs() + 0.5 * swing) / allowed_rise;
     let drift = Body::DRIFT
         * ((middle.rate - start.rate) * length * (gap + gas_rises[0] - to_middle)).abs()
@@ -198,12 +215,13 @@ fn attempt<Body: Exchange>(body: Body, trial: &Trial, gas_rises: [Singles; 2]) -
             gas.held(first_slope, steepest),
             gas.held(last_slope, steepest),
         ],
-        error: Body::STRICTNESS * (travel * travel).at_least(shape + 0.4 * holding + drift),
+        error: Body::STRICTNESS
+            * (travel * travel).at_least(shape + HOLDING_WEIGHT * holding + drift),
     }
 }
 
 #[inline(always)]
-pub(super) fn step<Body: Exchange>(body: Body, trial: &Trial) -> Step {
+pub(super) fn step<Body: Exchange>(body: Body, trial: &TrialStep) -> StepResult {
     let deepest = -MAX_RELEASED / trial.response.lag;
     let gas_rises = [
         trial.gas_rises[0].at_least(deepest),
@@ -221,7 +239,7 @@ pub(super) fn step<Body: Exchange>(body: Body, trial: &Trial) -> Step {
     let inverse = 1.0 / error;
     let (room, fitting) = (trial.allowed_error * inverse, SAFETY * inverse.sqrt());
     let factor = has_failed.select(room * room, fitting);
-    Step {
+    StepResult {
         has_passed: !has_failed,
         rise: if_passed(rise),
         slopes: [if_passed(slopes[0]), if_passed(slopes[1])],
@@ -231,6 +249,6 @@ pub(super) fn step<Body: Exchange>(body: Body, trial: &Trial) -> Step {
             trial.own + trial.gap + if_passed(gas_rises[1]),
         ),
         next_length: trial.length * factor.at_least(MAX_SHRINKAGE).at_most(MAX_GROWTH),
-        allowed_error: has_failed.select(LENIENCE * trial.allowed_error, 1.0),
+        allowed_error: has_failed.select(ERROR_RELAXATION * trial.allowed_error, 1.0),
     }
 }

@@ -5,12 +5,12 @@
 use std::marker::PhantomData;
 
 use super::curve::CORNER_GAP;
-use super::exchange::{Exchange, Response};
-use super::heating_step::{Trial, step};
-use super::process::{Segment, Stepper};
-use super::{AMBIENT, Curve, ZERO_CELSIUS};
+use super::exchange::{Exchange, ThermalResponse};
+use super::heating_step::{TrialStep, step};
+use super::process::{Driver, Drivers, ProcessInput, Segment, StepOutputs, Stepper};
+use super::{AMBIENT, BlockCurve, ZERO_CELSIUS};
 use crate::engine::simd::scalar::Limit;
-use crate::engine::simd::{Group, Lanes, Operand, SLOTS, WIDTH, vectorised};
+use crate::engine::simd::{Group, IntoGroup, Lanes, SLOTS, WIDTH, vectorised};
 
 /// The first step after a corner is this share of the response time, within these seconds.
 const FIRST_STEP_SHARE: f32 = 0.03;
@@ -22,27 +22,27 @@ const LONGEST_STEP_GROWTH: f64 = 0.25;
 /// No step is shorter than this share of the time, so that time always moves on.
 const SHORTEST_STEP_SHARE: f64 = 1e-9;
 
-type Column = [f32; WIDTH];
+type SingleLanes = [f32; WIDTH];
 
-/// The fields of `Trial` and `Step`, each for all lanes.
+/// The fields of `TrialStep` and `StepResult`, each for all lanes.
 #[repr(align(64))]
-struct Columns {
-    body: [Column; 2],
-    length: Column,
-    own: Column,
-    gap: Column,
-    gas_rises: [Column; 2],
-    rate: Column,
-    lag: Column,
-    allowed_error: Column,
+struct StepColumns {
+    body: [SingleLanes; 2],
+    length: SingleLanes,
+    own: SingleLanes,
+    gap: SingleLanes,
+    gas_rises: [SingleLanes; 2],
+    rate: SingleLanes,
+    lag: SingleLanes,
+    allowed_error: SingleLanes,
     /// 1 if the trial passed, else 0.
-    has_passed: Column,
-    rise: Column,
-    slopes: [Column; 2],
-    deferred: Column,
+    has_passed: SingleLanes,
+    rise: SingleLanes,
+    slopes: [SingleLanes; 2],
+    deferred: SingleLanes,
 }
 
-impl Default for Columns {
+impl Default for StepColumns {
     fn default() -> Self {
         let zero = [0.0; WIDTH];
         Self {
@@ -64,7 +64,8 @@ impl Default for Columns {
 
 #[derive(Default)]
 pub(super) struct Lumped<Body> {
-    columns: Columns,
+    columns: StepColumns,
+    gas_curve: Driver,
     time: Lanes,
     own: Lanes,
     gas: Lanes,
@@ -76,7 +77,7 @@ pub(super) struct Lumped<Body> {
     body: PhantomData<Body>,
 }
 
-impl Columns {
+impl StepColumns {
     #[inline(always)]
     fn body<Body: Exchange>(&self, slot: usize) -> Body {
         Body::from([
@@ -86,7 +87,7 @@ impl Columns {
     }
 
     #[inline(always)]
-    fn set_response(&mut self, response: Response, slot: usize) {
+    fn set_response(&mut self, response: ThermalResponse, slot: usize) {
         response.rate.store(&mut self.rate, slot);
         response.lag.store(&mut self.lag, slot);
     }
@@ -94,12 +95,12 @@ impl Columns {
     /// Tries a step in every lane. `length` becomes that of the next trial.
     fn advance<Body: Exchange>(&mut self) {
         vectorised!(columns = self => for slot in 0..SLOTS {
-            let trial = Trial {
+            let trial = TrialStep {
                 length: Group::load(&columns.length, slot),
                 own: Group::load(&columns.own, slot),
                 gap: Group::load(&columns.gap, slot),
                 gas_rises: [Group::load(&columns.gas_rises[0], slot), Group::load(&columns.gas_rises[1], slot)],
-                response: Response { rate: Group::load(&columns.rate, slot), lag: Group::load(&columns.lag, slot) },
+                response: ThermalResponse { rate: Group::load(&columns.rate, slot), lag: Group::load(&columns.lag, slot) },
                 allowed_error: Group::load(&columns.allowed_error, slot),
             };
             let step = step(columns.body::<Body>(slot), &trial);
@@ -117,7 +118,7 @@ impl Columns {
 
 impl<Body: Exchange> Lumped<Body> {
     /// Begins the next smooth piece of the gas in the lanes that have finished theirs.
-    fn turn_corners(&mut self, gas: &dyn Curve) {
+    fn turn_corners(&mut self, gas: &dyn BlockCurve) {
         let corner = gas.outline().next_corner(&self.time, 3.0 * CORNER_GAP);
         vectorised!(this = self => for lane in 0..WIDTH {
             let turns = this.time[lane] >= this.piece_end[lane];
@@ -178,15 +179,21 @@ impl<Body: Exchange> Lumped<Body> {
 }
 
 impl<Body: Exchange> Stepper for Lumped<Body> {
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], numbers: &[Lanes]) {
-        let gas = &mut *curves[0];
+    type Inputs = Body::Inputs;
+
+    fn start(&mut self, numbers: &[Lanes], curves: &mut Drivers) {
+        let inputs = Self::inputs(numbers);
+        self.gas_curve = Body::gas(&inputs);
+        let gas = &mut curves[self.gas_curve];
         (self.time, self.piece_end) = (Lanes::ZERO, Lanes::ZERO);
         self.gas = gas.at(&self.time);
         let last_corner = gas.outline().last_corner();
+        // Every input but the gas is one number.
+        let own_numbers = &numbers[..Body::Inputs::SHAPE.fields().len() - 1];
         vectorised!(this = self => {
-            let coefficients = Body::coefficients(numbers);
+            let coefficients = Body::coefficients(&inputs);
             let mut possible = this.gas.is_finite() & coefficients[0].is_finite();
-            for number in numbers {
+            for number in own_numbers {
                 possible = possible & number.ge(0.0) & number.is_finite();
             }
             this.own = possible.select(AMBIENT, f64::NAN);
@@ -206,8 +213,9 @@ impl<Body: Exchange> Stepper for Lumped<Body> {
         self.turn_corners(gas);
     }
 
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment) {
-        let gas = &mut *curves[0];
+    fn step(&mut self, curves: &mut Drivers, outputs: StepOutputs) {
+        let segment = outputs.only();
+        let gas = &mut curves[self.gas_curve];
         vectorised!(this = self => {
             (segment.start, segment.first) = (this.time, this.own);
             for lane in 0..WIDTH {

@@ -1,7 +1,7 @@
 //! Heat transfer and materials: pure functions on SI numbers, with temperatures in kelvin.
 //!
 //! Everything works on a block of samples at once, and no lane ever affects another. A model that
-//! needs time stepping implements `Stepper` and declares a [`Process`]. Conduction and concrete
+//! needs time stepping declares a [`Process`] and is listed in [`PROCESSES`]. Conduction and concrete
 //! have work enough in one sample to fill the vectors, and take the samples in turn.
 
 mod concrete;
@@ -9,27 +9,41 @@ mod conduction;
 mod curve;
 mod exchange;
 mod heating_step;
-mod history;
 mod lumped;
-mod march;
 mod one_zone;
-mod process;
-mod refine;
+pub mod process;
 mod running_integral;
 mod search;
 mod smoke;
 mod steel;
 mod time_above;
+pub mod time_grid;
 
-pub use concrete::{CONCRETE_BEAM, CONCRETE_COLUMN};
-pub use conduction::SECTION_TEMPERATURE;
-pub use curve::{Curve, Numbers, Outline, Query};
-pub use exchange::{BARE_STEEL, DETECTOR, INSULATED_STEEL};
-pub use one_zone::ONE_ZONE;
+pub use curve::{BlockCurve, Numbers, Outline, Query};
 pub use process::Process;
 pub use running_integral::RUNNING_INTEGRAL;
-pub use smoke::{LAYER_BURDEN, LAYER_HEIGHT};
-pub use time_above::TIME_ABOVE;
+
+/// The processes that the standard library declares, each as a function `_name` without a body.
+pub static PROCESSES: &[&Process] = &[
+    &concrete::CONCRETE_BENDING,
+    &concrete::CONCRETE_BUCKLING,
+    &concrete::CONCRETE_MOMENT,
+    &conduction::SECTION_TEMPERATURE,
+    &exchange::BARE_STEEL,
+    &exchange::DETECTOR,
+    &exchange::INSULATED_STEEL,
+    &one_zone::ONE_ZONE,
+    &smoke::SMOKE_LAYER,
+    &time_above::TIME_ABOVE,
+];
+
+/// The process of this name among [`PROCESSES`].
+pub fn find_process(name: &str) -> Option<&'static Process> {
+    PROCESSES
+        .iter()
+        .copied()
+        .find(|process| process.name == name)
+}
 
 /// 0 °C in kelvin.
 const ZERO_CELSIUS: f64 = 273.15;

@@ -7,22 +7,30 @@
 
 use std::sync::LazyLock;
 
-use super::march::{StepSizes, TimeGrid};
-use super::process::{Engine, Process, Segment, Stepper};
-use super::{AMBIENT, Curve, STEFAN_BOLTZMANN};
+use super::process::{
+    DeclaredOutput, Driver, Drivers, Process, Segment, StepOutputs, Stepper, inputs,
+};
+use super::time_grid::{StepSizes, TimeGrid};
+use super::{AMBIENT, STEFAN_BOLTZMANN};
 use crate::engine::simd::{Lanes, Mask, vectorised};
 
-/// Curves: the heat release. Numbers: the area of the linings, their thermal inertia, coefficient
-/// of convection and emissivity, the area of the openings, and the outflow times its specific heat.
-pub static ONE_ZONE: Process = Process {
-    name: "one zone",
-    curves: 1,
-    numbers: 6,
-    cost: 12_000.0,
-    engine: Engine::Stepped(|| Box::<OneZone>::default()),
-};
+pub static ONE_ZONE: Process =
+    Process::stepped::<OneZone>("one_zone", &[DeclaredOutput::new("gas", "°C")], 12_000.0);
 
-const PACE: StepSizes = StepSizes {
+inputs! {
+    struct Compartment {
+        heat_release: Driver = "W",
+        lining_area: Lanes = "m^2",
+        thermal_inertia: Lanes = "J m^-2 s^-0.5 K^-1",
+        convection: Lanes = "W m^-2 K^-1",
+        emissivity: Lanes,
+        opening_area: Lanes = "m^2",
+        /// The mass flow out of the openings times its specific heat.
+        outflow: Lanes = "W K^-1",
+    }
+}
+
+const STEP_SIZES: StepSizes = StepSizes {
     first: 2.0,
     growth: 0.15,
     longest: 40.0,
@@ -39,6 +47,7 @@ const MAX_ITERATIONS: usize = 40;
 
 #[derive(Default)]
 struct OneZone {
+    heat_release: Driver,
     lining_area: Lanes,
     inertia: Lanes,
     convection: Lanes,
@@ -46,7 +55,7 @@ struct OneZone {
     radiation: Lanes,
     opening_area: Lanes,
     outflow: Lanes,
-    march: TimeGrid,
+    grid: TimeGrid,
     gas: Lanes,
     surface: Lanes,
     /// Into the linings, in W/m².
@@ -120,22 +129,23 @@ impl OneZone {
 }
 
 impl Stepper for OneZone {
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], numbers: &[Lanes]) {
-        let &[
+    type Inputs = Compartment;
+
+    fn start(&mut self, numbers: &[Lanes], curves: &mut Drivers) {
+        let Compartment {
+            heat_release,
             lining_area,
-            inertia,
+            thermal_inertia,
             convection,
             emissivity,
             opening_area,
             outflow,
-        ] = numbers
-        else {
-            unreachable!("the process declares six numbers");
-        };
+        } = Self::inputs(numbers);
         let ambient = Lanes::splat(AMBIENT);
         *self = OneZone {
+            heat_release,
             lining_area,
-            inertia,
+            inertia: thermal_inertia,
             convection,
             radiation: emissivity * STEFAN_BOLTZMANN,
             opening_area,
@@ -144,12 +154,18 @@ impl Stepper for OneZone {
             surface: ambient,
             ..OneZone::default()
         };
-        self.balance(&curves[0].at(&Lanes::ZERO), &ambient, &Lanes::ZERO);
+        self.balance(
+            &curves[heat_release].at(&Lanes::ZERO),
+            &ambient,
+            &Lanes::ZERO,
+        );
     }
 
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment) {
-        let start = self.march.advance(curves[0].outline(), &PACE);
-        let (end, first) = (self.march.time, self.gas);
+    fn step(&mut self, curves: &mut Drivers, outputs: StepOutputs) {
+        let segment = outputs.only();
+        let heat_release = &mut curves[self.heat_release];
+        let start = self.grid.advance(heat_release.outline(), &STEP_SIZES);
+        let (end, first) = (self.grid.time, self.gas);
         let (exponentials, instant) = *EXPONENTIALS;
         let mut gains = [Lanes::ZERO; MODES];
         let (free, gain) = vectorised!({
@@ -168,7 +184,7 @@ impl Stepper for OneZone {
             }
             (AMBIENT + free / self.inertia, gain / self.inertia)
         });
-        self.balance(&curves[0].at(&end), &free, &gain);
+        self.balance(&heat_release.at(&end), &free, &gain);
         vectorised!({
             for (mode, gain) in self.modes.iter_mut().zip(&gains) {
                 *mode = *mode + *gain * self.flux;

@@ -1,20 +1,25 @@
 //! The integral of a curve from time 0, as a curve: a dose from its rate.
 
-use super::Curve;
-use super::march::{StepSizes, TimeGrid};
-use super::process::{Engine, Process, Segment, Stepper};
+use super::process::{
+    ANY_UNIT, DeclaredOutput, Driver, Drivers, Process, Segment, StepOutputs, Stepper, inputs,
+};
+use super::time_grid::{StepSizes, TimeGrid};
 use crate::engine::simd::{Lanes, vectorised};
 
-/// Curves: any. No numbers.
-pub static RUNNING_INTEGRAL: Process = Process {
-    name: "running integral",
-    curves: 1,
-    numbers: 0,
-    cost: 1500.0,
-    engine: Engine::Stepped(|| Box::<RunningIntegral>::default()),
-};
+/// The unit of its output follows from that of its input, so it has a native of its own.
+pub static RUNNING_INTEGRAL: Process = Process::stepped::<RunningIntegral>(
+    "running_integral",
+    &[DeclaredOutput::new("integral", ANY_UNIT)],
+    1500.0,
+);
 
-const PACE: StepSizes = StepSizes {
+inputs! {
+    struct Integrand {
+        curve: Driver = ANY_UNIT,
+    }
+}
+
+const STEP_SIZES: StepSizes = StepSizes {
     first: 3.0,
     growth: 0.15,
     longest: 8.0,
@@ -23,24 +28,31 @@ const PACE: StepSizes = StepSizes {
 
 #[derive(Default)]
 struct RunningIntegral {
-    march: TimeGrid,
+    curve: Driver,
+    grid: TimeGrid,
     rate: Lanes,
     total: Lanes,
 }
 
 impl Stepper for RunningIntegral {
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], _: &[Lanes]) {
+    type Inputs = Integrand;
+
+    fn start(&mut self, numbers: &[Lanes], curves: &mut Drivers) {
+        let Integrand { curve } = Self::inputs(numbers);
         *self = RunningIntegral {
-            rate: curves[0].at(&Lanes::ZERO),
+            curve,
+            rate: curves[curve].at(&Lanes::ZERO),
             ..RunningIntegral::default()
         };
     }
 
     /// Simpson's rule.
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment) {
-        let start = self.march.advance(curves[0].outline(), &PACE);
-        let end = self.march.time;
-        let (middle, rate) = (curves[0].at(&(0.5 * (start + end))), curves[0].at(&end));
+    fn step(&mut self, curves: &mut Drivers, outputs: StepOutputs) {
+        let segment = outputs.only();
+        let curve = &mut curves[self.curve];
+        let start = self.grid.advance(curve.outline(), &STEP_SIZES);
+        let end = self.grid.time;
+        let (middle, rate) = (curve.at(&(0.5 * (start + end))), curve.at(&end));
         vectorised!({
             let length = end - start;
             let last = self.total + length * (self.rate + 4.0 * middle + rate) * (1.0 / 6.0);

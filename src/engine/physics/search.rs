@@ -1,10 +1,10 @@
 //! Queries on a curve that can be read at any time.
 //!
-//! Each lane walks its own grid, which has points on both sides of every corner. A feature that is
+//! Each lane has its own grid, which has points on both sides of every corner. A feature that is
 //! narrower than the grid and has no corner can be missed.
 
-use super::curve::{CORNER_GAP, Curve, Outline, Query};
-use super::refine::{self, Point};
+use super::curve::{BlockCurve, CORNER_GAP, Outline, Query};
+use crate::engine::numeric::lane_search::{self, LanePoint};
 use crate::engine::simd::{Lanes, Mask, vectorised};
 
 /// The grid's spacing is this many seconds plus a share of the time.
@@ -23,7 +23,7 @@ const QUADRATURE: [(f64, f64); 4] = [
 ];
 
 /// The grid along a curve, from 0 to `end`.
-struct Grid {
+struct SearchGrid {
     end: Lanes,
     /// When the smooth piece that each lane is on began.
     piece_start: Lanes,
@@ -31,13 +31,13 @@ struct Grid {
     steps_left: Lanes,
 }
 
-impl Grid {
-    fn new(outline: &Outline, until: &Lanes) -> Grid {
-        Grid {
+impl SearchGrid {
+    fn new(outline: &Outline, until: &Lanes) -> SearchGrid {
+        SearchGrid {
             end: outline.end_of_search(until),
             piece_start: Lanes::ZERO,
             corner: outline.next_corner(&Lanes::ZERO, 0.0),
-            steps_left: Lanes::splat(outline.most_steps() as f64),
+            steps_left: Lanes::splat(outline.max_steps() as f64),
         }
     }
 
@@ -70,54 +70,54 @@ impl Grid {
     }
 }
 
-/// The last three points of a walk upwards, and the highest value so far.
-struct Climb {
-    grid: Grid,
+/// The last three points of a search along the grid, and the highest value so far.
+struct GridSearch {
+    grid: SearchGrid,
     sign: f64,
-    /// The walk stops at this value.
+    /// The search stops at this value.
     level: Lanes,
     /// Nothing higher comes after this time.
     end: Lanes,
-    points: [Point; 3],
+    points: [LanePoint; 3],
     highest: Lanes,
 }
 
-impl Climb {
-    fn read(curve: &mut (impl Curve + ?Sized), sign: f64, time: &Lanes) -> Lanes {
+impl GridSearch {
+    fn read(curve: &mut (impl BlockCurve + ?Sized), sign: f64, time: &Lanes) -> Lanes {
         vectorised!(time.is_nan().select(f64::NAN, sign * curve.at(time)))
     }
 
-    /// Walks until each lane has finished or has just passed a local_maximum, and returns the latter.
-    fn walk(&mut self, curve: &mut (impl Curve + ?Sized)) -> Mask {
+    /// Advances until each lane has finished or has just passed a local maximum, and returns the latter.
+    fn advance(&mut self, curve: &mut (impl BlockCurve + ?Sized)) -> Mask {
         vectorised!({
-            let mut passed_summit = Mask::NONE;
+            let mut passed_maximum = Mask::NONE;
             loop {
                 let [_, middle, last] = self.points;
                 let unfinished = last.time.lt(self.end)
                     & self.highest.le(f64::INFINITY)
                     & !self.highest.ge(self.level);
-                let moving = unfinished & !passed_summit;
+                let moving = unfinished & !passed_maximum;
                 if !moving.any() {
-                    return passed_summit;
+                    return passed_maximum;
                 }
                 let time = self.grid.after(curve.outline(), &last.time, &moving);
-                let value = Climb::read(curve, self.sign, &time);
+                let value = GridSearch::read(curve, self.sign, &time);
                 self.points[0].set(moving, middle);
                 self.points[1].set(moving, last);
-                self.points[2].set(moving, Point { time, value });
+                self.points[2].set(moving, LanePoint { time, value });
                 self.highest = moving.select(self.highest.max(value), self.highest);
                 let on_one_piece = middle.time.ge(self.grid.piece_start);
-                let is_summit = last.value.gt(middle.value) & last.value.ge(value);
-                passed_summit = passed_summit | moving & on_one_piece & is_summit;
+                let is_maximum = last.value.gt(middle.value) & last.value.ge(value);
+                passed_maximum = passed_maximum | moving & on_one_piece & is_maximum;
             }
         })
     }
 
-    /// Finds the tops of the summits. One that reaches the level becomes the last point.
-    fn refine_summits(&mut self, curve: &mut (impl Curve + ?Sized), lanes: Mask) {
+    /// Refines the local maxima. One that reaches the level becomes the last point.
+    fn refine_maxima(&mut self, curve: &mut (impl BlockCurve + ?Sized), lanes: Mask) {
         let [first, middle, last] = self.points;
-        let mut read = |time: &Lanes| Climb::read(curve, self.sign, time);
-        let top = refine::local_maximum(&mut read, first.time, middle, last.time);
+        let mut read = |time: &Lanes| GridSearch::read(curve, self.sign, time);
+        let top = lane_search::local_maximum(&mut read, first.time, middle, last.time);
         self.highest = lanes.select(self.highest.max(top.value), self.highest);
         let reached = lanes & top.value.ge(self.level);
         self.points[1].set(reached, first);
@@ -126,25 +126,25 @@ impl Climb {
 }
 
 /// Answers a query for an extreme value or for a crossing.
-pub(super) fn climb(
-    curve: &mut (impl Curve + ?Sized),
+pub(super) fn extreme_or_crossing(
+    curve: &mut (impl BlockCurve + ?Sized),
     query: Query,
     until: &Lanes,
     level: &Lanes,
 ) -> Lanes {
     let sign = query.sign();
-    let start = Point {
+    let start = LanePoint {
         time: Lanes::ZERO,
-        value: Climb::read(curve, sign, &Lanes::ZERO),
+        value: GridSearch::read(curve, sign, &Lanes::ZERO),
     };
     let outline = curve.outline();
-    let grid = Grid::new(outline, until);
+    let grid = SearchGrid::new(outline, until);
     let last_rise = if sign > 0.0 {
         outline.rises_until
     } else {
         Lanes::INFINITY
     };
-    let mut climb = Climb {
+    let mut search = GridSearch {
         sign,
         level: if query.is_crossing() {
             sign * *level
@@ -157,30 +157,30 @@ pub(super) fn climb(
         highest: until.is_nan().select(f64::NAN, start.value),
     };
     loop {
-        let summits = climb.walk(curve);
-        if !summits.any() {
+        let maxima = search.advance(curve);
+        if !maxima.any() {
             break;
         }
-        climb.refine_summits(curve, summits);
+        search.refine_maxima(curve, maxima);
     }
     if !query.is_crossing() {
-        return sign * climb.highest;
+        return sign * search.highest;
     }
-    let [_, mut below, above] = climb.points;
-    let reached = climb.highest.ge(climb.level);
+    let [_, mut below, above] = search.points;
+    let reached = search.highest.ge(search.level);
     below.set(!reached, above);
-    let mut read = |time: &Lanes| Climb::read(curve, sign, time);
-    let time = refine::crossing(&mut read, &climb.level, below, above);
-    let never = climb
+    let mut read = |time: &Lanes| GridSearch::read(curve, sign, time);
+    let time = lane_search::crossing(&mut read, &search.level, below, above);
+    let never = search
         .highest
-        .lt(climb.level)
+        .lt(search.level)
         .select(f64::INFINITY, f64::NAN);
     reached.select(time, never)
 }
 
 /// The integral from 0 to `until`.
-pub(super) fn integral(curve: &mut (impl Curve + ?Sized), until: &Lanes) -> Lanes {
-    let mut grid = Grid::new(curve.outline(), until);
+pub(super) fn integral(curve: &mut (impl BlockCurve + ?Sized), until: &Lanes) -> Lanes {
+    let mut grid = SearchGrid::new(curve.outline(), until);
     vectorised!({
         let (mut time, mut sum) = (Lanes::ZERO, Lanes::ZERO);
         loop {

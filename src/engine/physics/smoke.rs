@@ -4,29 +4,41 @@
 //! volume then grows by the air that the plume entrains and by the expansion that the heat causes,
 //! whatever its temperature. What it holds per volume tends to what flows in per volume.
 
-use super::march::{StepSizes, TimeGrid};
-use super::process::{Engine, Process, Segment, Stepper};
-use super::{Curve, Outline};
+use super::Outline;
+use super::process::{
+    Driver, Drivers, Process, ProcessOutputs, Segment, StepOutputs, Stepper, inputs, outputs,
+};
+use super::time_grid::{StepSizes, TimeGrid};
 use crate::engine::simd::{Lanes, vectorised};
 
-/// The height of the clear air. Curves: the heat release and the extraction. Numbers: the floor
-/// area, the room's height, the fire's height, and the volume flows of entrainment at 1 W and 1 m
-/// and of expansion at 1 W.
-pub static LAYER_HEIGHT: Process = process("layer height", || Box::<Filling<false>>::default());
-/// The heat that was released in making a cubic metre of the layer. Inputs as for [`LAYER_HEIGHT`].
-pub static LAYER_BURDEN: Process = process("layer burden", || Box::<Filling<true>>::default());
+pub static SMOKE_LAYER: Process =
+    Process::stepped::<Filling>("smoke_layer", <Layer>::DECLARED, 3000.0);
 
-const fn process(name: &'static str, stepper: fn() -> Box<dyn Stepper>) -> Process {
-    Process {
-        name,
-        curves: 2,
-        numbers: 5,
-        cost: 3000.0,
-        engine: Engine::Stepped(stepper),
+inputs! {
+    #[derive(Default)]
+    struct Room {
+        heat_release: Driver = "W",
+        extraction: Driver = "m^3 s^-1",
+        floor_area: Lanes = "m^2",
+        height: Lanes = "m",
+        fire_height: Lanes = "m",
+        /// The volume flow of the plume at 1 W and 1 m, in m³/s.
+        entrainment: Lanes,
+        /// The volume flow of expansion at 1 W, in m³/s.
+        expansion: Lanes,
     }
 }
 
-const PACE: StepSizes = StepSizes {
+outputs! {
+    struct Layer {
+        /// Of the clear air.
+        height = "m",
+        /// The heat that was released in making a cubic metre of the layer.
+        burden = "Pa",
+    }
+}
+
+const STEP_SIZES: StepSizes = StepSizes {
     first: 0.5,
     growth: 0.12,
     longest: 4.0,
@@ -36,42 +48,49 @@ const PACE: StepSizes = StepSizes {
 const THINNEST: f64 = 1e-6;
 
 #[derive(Default)]
-struct Filling<const GIVES_BURDEN: bool> {
-    room: [Lanes; 5],
+struct Filling {
+    room: Room,
     /// The corners of both curves.
     outline: Outline,
-    march: TimeGrid,
+    grid: TimeGrid,
     thickness: Lanes,
     burden: Lanes,
 }
 
-impl<const GIVES_BURDEN: bool> Stepper for Filling<GIVES_BURDEN> {
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], numbers: &[Lanes]) {
-        self.room.copy_from_slice(numbers);
+impl Stepper for Filling {
+    type Inputs = Room;
+
+    fn start(&mut self, numbers: &[Lanes], curves: &mut Drivers) {
+        self.room = Self::inputs(numbers);
         self.outline.gather_corners(curves);
-        (self.march, self.thickness, self.burden) =
+        (self.grid, self.thickness, self.burden) =
             (TimeGrid::default(), Lanes::splat(THINNEST), Lanes::ZERO);
     }
 
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment) {
-        let start = self.march.advance(&self.outline, &PACE);
-        let end = self.march.time;
+    fn step(&mut self, curves: &mut Drivers, outputs: StepOutputs) {
+        let (room, layer) = (&self.room, outputs.named::<Layer<_>>());
+        let start = self.grid.advance(&self.outline, &STEP_SIZES);
+        let end = self.grid.time;
         let middle = 0.5 * (start + end);
-        let (power, extraction) = (curves[0].at(&middle), curves[1].at(&middle));
+        let power = curves[room.heat_release].at(&middle);
+        let extraction = curves[room.extraction].at(&middle);
         vectorised!({
-            let [area, height, base, entrainment, expansion] = self.room;
+            let (area, height) = (room.floor_area, room.height);
             let (length, power) = (end - start, power.at_least(0.0));
-            let rise = (height - self.thickness - base).at_least(0.0);
-            let per_rise = entrainment * (power * rise * rise).cbrt();
-            let inflow = per_rise * rise + expansion * power;
+            let rise = (height - self.thickness - room.fire_height).at_least(0.0);
+            let per_rise = room.entrainment * (power * rise * rise).cbrt();
+            let inflow = per_rise * rise + room.expansion * power;
             // The plume's flow falls as the layer sinks. This form of the step is stable at any length.
             let damping = (5.0 / 3.0) * per_rise * length / area;
             let share = (1.0 + damping * (1.0 / 6.0))
                 / (1.0 + damping * (2.0 / 3.0 + damping * (1.0 / 6.0)));
             let growth = (inflow - extraction) * length * share / area;
             let thickness = (self.thickness + growth).at_least(THINNEST).at_most(height);
-            let mut values = [height - self.thickness, height - thickness];
-            if GIVES_BURDEN {
+            if let Some(segment) = layer.height {
+                let values = [height - self.thickness, height - thickness];
+                *segment = Segment::straight([start, end], values, Lanes::INFINITY);
+            }
+            if let Some(segment) = layer.burden {
                 let is_thinnest = thickness.le(THINNEST);
                 let entered = is_thinnest
                     .select(inflow * length, growth * area + extraction * length)
@@ -84,14 +103,14 @@ impl<const GIVES_BURDEN: bool> Stepper for Filling<GIVES_BURDEN> {
                     .select(thickness, (thickness - self.thickness) / ratio.ln());
                 let exchange = entered / (area * mean);
                 let replaced = exchange.lt(1e-6).select(exchange, 1.0 - (-exchange).exp());
-                values = [
+                let values = [
                     self.burden,
                     self.burden + replaced * (power * length / entered - self.burden),
                 ];
                 self.burden = values[1];
+                *segment = Segment::straight([start, end], values, Lanes::INFINITY);
             }
             self.thickness = thickness;
-            *segment = Segment::straight([start, end], values, Lanes::INFINITY);
         });
     }
 }

@@ -1,21 +1,24 @@
 //! For how long a curve has been above a level, such as the time for which timber has charred.
 
-use super::Curve;
-use super::march::{StepSizes, TimeGrid};
-use super::process::{Engine, Process, Segment, Stepper};
-use super::refine::{self, Point};
+use super::BlockCurve;
+use super::process::{
+    ANY_UNIT, DeclaredOutput, Driver, Drivers, Process, Segment, StepOutputs, Stepper, inputs,
+};
+use super::time_grid::{StepSizes, TimeGrid};
+use crate::engine::numeric::lane_search::{self, LanePoint};
 use crate::engine::simd::{Lanes, Mask, vectorised};
 
-/// Curves: any. Numbers: the level.
-pub static TIME_ABOVE: Process = Process {
-    name: "time above",
-    curves: 1,
-    numbers: 1,
-    cost: 1500.0,
-    engine: Engine::Stepped(|| Box::<TimeAbove>::default()),
-};
+pub static TIME_ABOVE: Process =
+    Process::stepped::<TimeAbove>("time_above", &[DeclaredOutput::new("time", "min")], 1500.0);
 
-const PACE: StepSizes = StepSizes {
+inputs! {
+    struct Threshold {
+        curve: Driver = ANY_UNIT,
+        level: Lanes = ANY_UNIT,
+    }
+}
+
+const STEP_SIZES: StepSizes = StepSizes {
     first: 60.0,
     growth: 0.5,
     longest: 240.0,
@@ -24,8 +27,9 @@ const PACE: StepSizes = StepSizes {
 
 #[derive(Default)]
 struct TimeAbove {
+    curve: Driver,
     level: Lanes,
-    march: TimeGrid,
+    grid: TimeGrid,
     value: Lanes,
     total: Lanes,
     /// The second half of a step in which the curve crossed the level.
@@ -33,31 +37,36 @@ struct TimeAbove {
 }
 
 impl Stepper for TimeAbove {
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], numbers: &[Lanes]) {
+    type Inputs = Threshold;
+
+    fn start(&mut self, numbers: &[Lanes], curves: &mut Drivers) {
+        let Threshold { curve, level } = Self::inputs(numbers);
         *self = TimeAbove {
-            level: numbers[0],
-            value: curves[0].at(&Lanes::ZERO),
+            curve,
+            level,
+            value: curves[curve].at(&Lanes::ZERO),
             ..TimeAbove::default()
         };
     }
 
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment) {
+    fn step(&mut self, curves: &mut Drivers, outputs: StepOutputs) {
+        let segment = outputs.only();
         *segment = self
             .remainder
             .take()
-            .unwrap_or_else(|| self.advance(&mut *curves[0]));
+            .unwrap_or_else(|| self.advance(&mut curves[self.curve]));
     }
 }
 
 impl TimeAbove {
-    fn advance(&mut self, curve: &mut dyn Curve) -> Segment {
-        let start = Point {
-            time: self.march.advance(curve.outline(), &PACE),
+    fn advance(&mut self, curve: &mut dyn BlockCurve) -> Segment {
+        let start = LanePoint {
+            time: self.grid.advance(curve.outline(), &STEP_SIZES),
             value: self.value,
         };
-        let end = Point {
-            time: self.march.time,
-            value: curve.at(&self.march.time),
+        let end = LanePoint {
+            time: self.grid.time,
+            value: curve.at(&self.grid.time),
         };
         self.value = end.value;
         let (was_above, is_above) = (start.value.gt(self.level), end.value.gt(self.level));
@@ -92,15 +101,15 @@ impl TimeAbove {
     /// When the curve passes the level in the given lanes; the end of the step in the others.
     fn crossing(
         &self,
-        curve: &mut dyn Curve,
-        mut start: Point,
-        mut end: Point,
+        curve: &mut dyn BlockCurve,
+        mut start: LanePoint,
+        mut end: LanePoint,
         lanes: Mask,
     ) -> Lanes {
         let sign = start.value.gt(self.level).select(-1.0, 1.0);
         start.set(!lanes, end);
         (start.value, end.value) = (sign * start.value, sign * end.value);
-        let time = refine::crossing(
+        let time = lane_search::crossing(
             &mut |time| sign * curve.at(time),
             &(sign * self.level),
             start,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, LOG10_E};
 
-use super::{Doubles, Group, Operand};
+use super::{Doubles, Group, IntoGroup};
 
 /// Adding this rounds a number below 2^51 to an integer, which is then in the low bits.
 const ROUNDER: f64 = 1.5 * TWO_TO_52;
@@ -70,7 +70,7 @@ pub fn exp(x: Doubles) -> Doubles {
 
 /// The natural logarithm of `x` times 2^`shift`, for a positive, finite and normal `x`.
 #[inline(always)]
-pub fn ln_of_normal(x: Doubles, shift: impl Operand<f64>) -> Doubles {
+pub fn ln_of_normal(x: Doubles, shift: impl IntoGroup<f64>) -> Doubles {
     /// 2/3, 2/5, ...: the series of 2 artanh after its first term.
     const SERIES: [f64; 10] = {
         let mut terms = [0.0; 10];

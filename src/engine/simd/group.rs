@@ -42,7 +42,7 @@ macro_rules! each {
 }
 
 /// A group, or one number for all its members.
-pub trait Operand<T>: Copy {
+pub trait IntoGroup<T>: Copy {
     fn group(self) -> Group<T>;
 }
 
@@ -90,7 +90,7 @@ impl Group<usize> {
 
 impl Group<bool> {
     #[inline(always)]
-    pub fn select<T: Copy>(self, yes: impl Operand<T>, no: impl Operand<T>) -> Group<T> {
+    pub fn select<T: Copy>(self, yes: impl IntoGroup<T>, no: impl IntoGroup<T>) -> Group<T> {
         let (yes, no) = (yes.group(), no.group());
         each!(member => {
             let (yes, no) = (yes.0[member], no.0[member]);
@@ -101,7 +101,7 @@ impl Group<bool> {
 
 macro_rules! operators {
     ($type:ty: $($operator:ident $method:ident),*) => {$(
-        impl<Other: Operand<$type>> $operator<Other> for Group<$type> {
+        impl<Other: IntoGroup<$type>> $operator<Other> for Group<$type> {
             type Output = Self;
 
             #[inline(always)]
@@ -123,14 +123,14 @@ macro_rules! operators {
 
 macro_rules! operands {
     ($($type:ty: $unary:ident $method:ident),*) => {$(
-        impl Operand<$type> for $type {
+        impl IntoGroup<$type> for $type {
             #[inline(always)]
             fn group(self) -> Group<$type> {
                 Group([self; 4])
             }
         }
 
-        impl Operand<$type> for Group<$type> {
+        impl IntoGroup<$type> for Group<$type> {
             #[inline(always)]
             fn group(self) -> Self {
                 self
@@ -154,27 +154,27 @@ operators!(bool: BitAnd bitand, BitOr bitor);
 
 impl<T: Limit + Copy> Group<T> {
     #[inline(always)]
-    pub fn at_most(self, limit: impl Operand<T>) -> Self {
+    pub fn at_most(self, limit: impl IntoGroup<T>) -> Self {
         self.zip(limit.group(), T::at_most)
     }
 
     #[inline(always)]
-    pub fn at_least(self, limit: impl Operand<T>) -> Self {
+    pub fn at_least(self, limit: impl IntoGroup<T>) -> Self {
         self.zip(limit.group(), T::at_least)
     }
 
     #[inline(always)]
-    pub fn lt(self, other: impl Operand<T>) -> Group<bool> {
+    pub fn lt(self, other: impl IntoGroup<T>) -> Group<bool> {
         self.zip(other.group(), |own, other| own < other)
     }
 
     #[inline(always)]
-    pub fn gt(self, other: impl Operand<T>) -> Group<bool> {
+    pub fn gt(self, other: impl IntoGroup<T>) -> Group<bool> {
         self.zip(other.group(), |own, other| own > other)
     }
 
     #[inline(always)]
-    pub fn equals(self, other: impl Operand<T>) -> Group<bool> {
+    pub fn equals(self, other: impl IntoGroup<T>) -> Group<bool> {
         self.zip(other.group(), |own, other| own == other)
     }
 }

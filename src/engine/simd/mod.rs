@@ -14,7 +14,7 @@ pub mod scalar;
 mod tests;
 
 pub use block::{Lanes, Mask, WIDTH};
-pub use group::{Doubles, Group, Operand, SLOTS, Singles};
+pub use group::{Doubles, Group, IntoGroup, SLOTS, Singles};
 #[cfg(test)]
 pub use instructions::on_each_instruction_set;
 pub(crate) use instructions::{dispatch, vectorised};

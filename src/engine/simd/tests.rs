@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::{Doubles, Operand, elementary, normal, on_each_instruction_set, vectorised};
+use super::{Doubles, IntoGroup, elementary, normal, on_each_instruction_set, vectorised};
 
 const SPECIAL: [f64; 11] = [
     f64::NAN,

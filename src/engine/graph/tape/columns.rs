@@ -9,9 +9,9 @@ const SHORT_TABLE: usize = 24;
 
 /// The blocks of an operand. A constant has one, which stands for all.
 #[derive(Clone, Copy)]
-pub struct Column<'a>(pub &'a [Lanes]);
+pub struct OperandBlocks<'a>(pub &'a [Lanes]);
 
-impl<'a> Column<'a> {
+impl<'a> OperandBlocks<'a> {
     #[inline(always)]
     fn block(self, index: usize) -> &'a Lanes {
         &self.0[index.min(self.0.len() - 1)]
@@ -20,7 +20,7 @@ impl<'a> Column<'a> {
 
 #[inline(always)]
 fn fill(
-    [a, b, c]: [Column; 3],
+    [a, b, c]: [OperandBlocks; 3],
     output: &mut [Lanes],
     value: impl Fn(Doubles, Doubles, Doubles) -> Doubles,
 ) {
@@ -32,15 +32,15 @@ fn fill(
     });
 }
 
-pub fn unary(operator: Unary, a: Column, output: &mut [Lanes]) {
+pub fn unary(operator: Unary, a: OperandBlocks, output: &mut [Lanes]) {
     with_unary!(operator, apply => fill([a; 3], output, #[inline(always)] |a, _, _| apply(a)));
 }
 
-pub fn binary(operator: Binary, [a, b]: [Column; 2], output: &mut [Lanes]) {
+pub fn binary(operator: Binary, [a, b]: [OperandBlocks; 2], output: &mut [Lanes]) {
     with_binary!(operator, apply => fill([a, b, b], output, #[inline(always)] |a, b, _| apply(a, b)));
 }
 
-pub fn select(operands: [Column; 3], output: &mut [Lanes]) {
+pub fn select(operands: [OperandBlocks; 3], output: &mut [Lanes]) {
     fill(
         operands,
         output,
@@ -54,7 +54,7 @@ pub fn select(operands: [Column; 3], output: &mut [Lanes]) {
 }
 
 /// The same digits as [`Table::at`].
-pub fn look_up(table: &Table, x: Column, output: &mut [Lanes]) {
+pub fn look_up(table: &Table, x: OperandBlocks, output: &mut [Lanes]) {
     let Table { xs, ys } = table;
     if !(2..=SHORT_TABLE).contains(&xs.len()) {
         return fill([x; 3], output, |x, _, _| x.map(|x| table.at(x)));

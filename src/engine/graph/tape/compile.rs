@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::curve::{FormulaPlan, Plan};
+use super::curve::{CurvePlan, FormulaPlan, ProcessPlan};
 use super::guard::{add_guards, guarding_events};
-use super::program::{Action, Instruction, Operand, Program};
-use super::reading::{Fused, Step};
+use super::program::{Instruction, Opcode, Operand, Program};
+use super::reading::{DecodedInstruction, Fused};
 use crate::engine::graph::rewrite::in_dependency_order;
 use crate::engine::graph::{Binary, Formula, Graph, NodeId, Operation, Term};
 
@@ -35,22 +35,32 @@ pub fn for_samples(graph: &Graph, outputs: &[Term]) -> (Program, Vec<u32>) {
 }
 
 /// How to run a curve, and the numbers that it starts from.
-fn plan(graph: &Graph, curve: NodeId) -> (Plan, Vec<Term>) {
+fn plan(graph: &Graph, curve: NodeId) -> (CurvePlan, Vec<Term>) {
     let inputs = graph.inputs(curve);
-    let Operation::Process(process) = graph.node(curve).operation else {
+    let Operation::Process(process, output) = graph.node(curve).operation else {
         return plan_formula(graph, &Formula::from_inputs(inputs));
     };
-    let (curves, numbers) = inputs.split_at(process.curves);
-    let (mut drivers, mut numbers) = (Vec::new(), numbers.to_vec());
-    for driver in curves.iter().filter_map(|curve| curve.node()) {
+    let curves: Vec<NodeId> = inputs
+        .iter()
+        .map_while(|&input| Some(graph.as_curve(input)?.0))
+        .collect();
+    let mut numbers = inputs[curves.len()..].to_vec();
+    let mut process_plan = ProcessPlan {
+        process,
+        output,
+        own_numbers: numbers.len(),
+        drivers: Vec::new(),
+        solution: (process.outputs.len() > 1).then(|| (process, inputs.to_vec())),
+    };
+    for driver in curves {
         let (driver, its_numbers) = plan(graph, driver);
-        drivers.push(driver);
+        process_plan.drivers.push(driver);
         numbers.extend(its_numbers);
     }
-    (Plan::Process(process, drivers), numbers)
+    (CurvePlan::Process(process_plan), numbers)
 }
 
-fn plan_formula(graph: &Graph, formula: &Formula) -> (Plan, Vec<Term>) {
+fn plan_formula(graph: &Graph, formula: &Formula) -> (CurvePlan, Vec<Term>) {
     let mut compiler = Compiler::new(graph, Some(formula.time));
     compiler.parameter(formula.time, false);
     for id in graph.reachable_within(&[formula.value], Graph::depends_on_time) {
@@ -81,16 +91,20 @@ fn plan_formula(graph: &Graph, formula: &Formula) -> (Plan, Vec<Term>) {
         .collect();
     let plan = FormulaPlan {
         cost: program.cost(),
-        steps: program.instructions.iter().map(Step::of).collect(),
+        steps: program
+            .instructions
+            .iter()
+            .map(DecodedInstruction::of)
+            .collect(),
         program,
         corners: formula.corners.len(),
         inverted,
     };
-    (Plan::Formula(Arc::new(plan)), numbers)
+    (CurvePlan::Formula(Arc::new(plan)), numbers)
 }
 
 /// A register of a formula that is filled from outside: the time, or what does not depend on it.
-struct Parameter {
+struct FormulaParameter {
     term: Term,
     /// Whether the register holds the reciprocal.
     inverted: bool,
@@ -104,7 +118,7 @@ struct Compiler<'graph> {
     standards: Vec<u32>,
     program: Program,
     operands: FxHashMap<NodeId, Operand>,
-    parameters: Vec<Parameter>,
+    parameters: Vec<FormulaParameter>,
     parameter_registers: FxHashMap<(Term, bool), usize>,
     /// The place of each curve among those of the program, and their numbers in that order.
     curves: FxHashMap<Term, usize>,
@@ -188,7 +202,7 @@ impl<'graph> Compiler<'graph> {
         let inputs = self.graph.inputs(id);
         match self.graph.node(id).operation {
             Operation::Inlined => vec![inputs[0]],
-            Operation::Formula | Operation::Process(_) => Vec::new(),
+            Operation::Formula | Operation::Process(..) => Vec::new(),
             Operation::Query(_) => {
                 let mut terms = vec![inputs[1], inputs.get(2).copied().unwrap_or(Term::ZERO)];
                 if self.time.is_none() {
@@ -222,38 +236,38 @@ impl<'graph> Compiler<'graph> {
 
     fn translate_node(&mut self, id: NodeId) -> Operand {
         let node = self.graph.node(id);
-        let action = match &node.operation {
+        let opcode = match &node.operation {
             Operation::Standard(index) => {
-                Action::Load(self.standards.partition_point(|other| other < index))
+                Opcode::Load(self.standards.partition_point(|other| other < index))
             }
             Operation::Pending(_)
             | Operation::Time(_)
             | Operation::Formula
-            | Operation::Process(_) => return UNDEFINED,
+            | Operation::Process(..) => return UNDEFINED,
             Operation::Mark(_) | Operation::Inlined => return self.operand(node.inputs[0]),
             Operation::Binary(Binary::Divide) if self.is_worth_inverting(node.inputs[1]) => {
                 let inputs = vec![
                     self.operand(node.inputs[0]),
                     self.parameter(node.inputs[1], true),
                 ];
-                return self.emit(Action::Binary(Binary::Multiply), inputs);
+                return self.emit(Opcode::Binary(Binary::Multiply), inputs);
             }
-            Operation::Unary(operator) => Action::Unary(*operator),
-            Operation::Binary(operator) => Action::Binary(*operator),
-            Operation::Select => Action::Select,
-            Operation::Table(table) => Action::Table(table.clone()),
-            Operation::Call(function) => Action::Call(function),
-            Operation::Query(query) => Action::Query(*query, self.curves[&node.inputs[0]]),
+            Operation::Unary(operator) => Opcode::Unary(*operator),
+            Operation::Binary(operator) => Opcode::Binary(*operator),
+            Operation::Select => Opcode::Select,
+            Operation::Table(table) => Opcode::Table(table.clone()),
+            Operation::Call(function) => Opcode::Call(function),
+            Operation::Query(query) => Opcode::Query(*query, self.curves[&node.inputs[0]]),
         };
-        let action = self
+        let opcode = self
             .fused(id)
-            .map_or(action, |(fused, _)| Action::Fused(fused));
+            .map_or(opcode, |(fused, _)| Opcode::Fused(fused));
         let inputs = self
             .reads(id)
             .into_iter()
             .map(|term| self.operand(term))
             .collect();
-        self.emit(action, inputs)
+        self.emit(opcode, inputs)
     }
 
     /// Whether a formula should multiply by the reciprocal, computed once per sample. Constants
@@ -277,7 +291,7 @@ impl<'graph> Compiler<'graph> {
             .or_insert_with(|| {
                 let register = self.program.registers;
                 self.program.registers += 1;
-                self.parameters.push(Parameter {
+                self.parameters.push(FormulaParameter {
                     term,
                     inverted,
                     register,
@@ -287,11 +301,11 @@ impl<'graph> Compiler<'graph> {
         Operand::Register(*register)
     }
 
-    fn emit(&mut self, action: Action, inputs: Vec<Operand>) -> Operand {
+    fn emit(&mut self, opcode: Opcode, inputs: Vec<Operand>) -> Operand {
         let output = self.program.registers;
         self.program.registers += 1;
         self.program.instructions.push(Instruction {
-            action,
+            opcode,
             inputs,
             output,
             guard: None,

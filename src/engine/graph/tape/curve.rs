@@ -2,19 +2,30 @@
 
 use std::sync::Arc;
 
-use super::machine::Machine;
+use super::interpreter::Interpreter;
 use super::program::Program;
-use super::reading::{self, Step};
-use crate::engine::physics::{Curve, Numbers, Outline, Process, Query};
+use super::reading::{self, DecodedInstruction};
+use super::sharing::{SharedSolutions, SolutionKey};
+use crate::engine::physics::{BlockCurve, Numbers, Outline, Process, Query};
 use crate::engine::simd::{Lanes, vectorised};
 
 /// How often a typical query reads a formula.
 const READINGS: f64 = 60.0;
 
 /// How to run a curve.
-pub enum Plan {
+pub enum CurvePlan {
     Formula(Arc<FormulaPlan>),
-    Process(&'static Process, Vec<Plan>),
+    Process(ProcessPlan),
+}
+
+/// One output of a process. Its numbers are those of the process, then those of each driver.
+pub struct ProcessPlan {
+    pub process: &'static Process,
+    pub output: usize,
+    pub own_numbers: usize,
+    pub drivers: Vec<CurvePlan>,
+    /// Only a process with several outputs shares its solution.
+    pub solution: Option<SolutionKey>,
 }
 
 /// A formula. Its numbers are `rises_until`, `ends`, the corners, the parameters, and then the
@@ -22,7 +33,7 @@ pub enum Plan {
 pub struct FormulaPlan {
     /// Register 0 is the time, and the parameters follow.
     pub program: Program,
-    pub steps: Vec<Step>,
+    pub steps: Vec<DecodedInstruction>,
     /// Of one reading.
     pub cost: f64,
     pub corners: usize,
@@ -30,53 +41,51 @@ pub struct FormulaPlan {
     pub inverted: Vec<bool>,
 }
 
-impl Plan {
-    /// Rough nanoseconds per sample for one query.
+impl CurvePlan {
+    /// Rough nanoseconds per sample for one query, as if no solution were shared.
     pub fn cost(&self) -> f64 {
         match self {
-            Plan::Formula(formula) => READINGS * formula.cost,
-            Plan::Process(process, drivers) => {
-                process.cost + drivers.iter().map(Plan::cost).sum::<f64>()
+            CurvePlan::Formula(formula) => READINGS * formula.cost,
+            CurvePlan::Process(plan) => {
+                plan.process.cost + plan.drivers.iter().map(CurvePlan::cost).sum::<f64>()
             }
         }
     }
 
     pub fn cost_of(&self, query: Query) -> f64 {
         match self {
-            Plan::Process(process, _) => self.cost() * process.effort(query),
-            Plan::Formula(_) => self.cost(),
+            CurvePlan::Process(plan) => self.cost() * plan.process.effort(query),
+            CurvePlan::Formula(_) => self.cost(),
         }
     }
 
-    /// The curve, with working memory of its own.
-    pub fn instantiate(&self) -> Box<dyn Curve> {
+    /// The curve, with working memory of its own apart from the shared solutions.
+    pub fn instantiate(&self, shared: &mut SharedSolutions) -> Box<dyn BlockCurve> {
         match self {
-            Plan::Formula(plan) => Box::new(RunningFormula {
+            CurvePlan::Formula(plan) => Box::new(RunningFormula {
                 plan: plan.clone(),
-                machine: Machine::new(&plan.program),
+                interpreter: Interpreter::new(&plan.program, shared),
                 outline: Outline::default(),
             }),
-            Plan::Process(process, drivers) => {
-                process.instantiate(drivers.iter().map(Plan::instantiate).collect())
-            }
+            CurvePlan::Process(plan) => shared.instantiate(plan),
         }
     }
 }
 
 struct RunningFormula {
     plan: Arc<FormulaPlan>,
-    machine: Machine,
+    interpreter: Interpreter,
     outline: Outline,
 }
 
-impl Curve for RunningFormula {
+impl BlockCurve for RunningFormula {
     fn start(&mut self, numbers: &mut Numbers) {
         let (times, rest) = numbers.as_slice().split_at(2 + self.plan.corners);
         let (parameters, rest) = rest.split_at(self.plan.inverted.len());
         *numbers = rest.iter();
         (self.outline.rises_until, self.outline.ends) = (times[0], times[1]);
         self.outline.set_corners(&times[2..]);
-        let registers = &mut self.machine.registers[1..];
+        let registers = &mut self.interpreter.registers[1..];
         vectorised!(for (index, &value) in parameters.iter().enumerate() {
             registers[index] = if self.plan.inverted[index] {
                 1.0 / value
@@ -84,7 +93,7 @@ impl Curve for RunningFormula {
                 value
             };
         });
-        for curve in &mut self.machine.curves {
+        for curve in &mut self.interpreter.curves {
             curve.start(numbers);
         }
     }
@@ -95,7 +104,7 @@ impl Curve for RunningFormula {
 
     fn at(&mut self, time: &Lanes) -> Lanes {
         let value = reading::read(
-            &mut self.machine,
+            &mut self.interpreter,
             &self.plan.program,
             &self.plan.steps,
             time,

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::program::{Action, Program};
+use super::program::{Opcode, Program};
 use crate::engine::graph::{Graph, Operation, Term};
 use crate::engine::simd::{Lanes, Mask};
 
@@ -15,18 +15,18 @@ const MAX_CONDITIONS: usize = 16;
 
 /// That the event in a register happens, or that it does not.
 #[derive(Clone, Copy, PartialEq)]
-struct Condition {
+struct BranchCondition {
     register: usize,
     happens: bool,
 }
 
 /// A sample is needed if it meets all conditions of at least one path.
 #[derive(Clone, Default)]
-pub struct Guard {
-    paths: Vec<Vec<Condition>>,
+pub struct BranchGuard {
+    paths: Vec<Vec<BranchCondition>>,
 }
 
-impl Guard {
+impl BranchGuard {
     /// The registers of the events.
     pub fn registers(&mut self) -> impl Iterator<Item = &mut usize> {
         self.paths
@@ -50,15 +50,15 @@ impl Guard {
         any
     }
 
-    fn add(&mut self, path: Vec<Condition>) {
-        let implies = |known: &Vec<Condition>| known.iter().all(|one| path.contains(one));
+    fn add(&mut self, path: Vec<BranchCondition>) {
+        let implies = |known: &Vec<BranchCondition>| known.iter().all(|one| path.contains(one));
         if self.paths.iter().any(implies) {
             return;
         }
         if self.paths.len() < MAX_PATHS {
             return self.paths.push(path);
         }
-        let in_all = |one: &Condition| self.paths.iter().all(|known| known.contains(one));
+        let in_all = |one: &BranchCondition| self.paths.iter().all(|known| known.contains(one));
         self.paths = vec![path.into_iter().filter(in_all).collect()];
     }
 }
@@ -91,13 +91,13 @@ pub fn guarding_events(graph: &Graph, outputs: &[Term]) -> Vec<Term> {
 
 /// Guards the costly instructions of a program in which instruction n writes register n.
 pub fn add_guards(program: &mut Program) {
-    let is_costly = |action| {
-        matches!(action, &Action::Call(_) | &Action::Query(..)) && program.cost_of(action) >= COSTLY
+    let is_costly = |opcode| {
+        matches!(opcode, &Opcode::Call(_) | &Opcode::Query(..)) && program.cost_of(opcode) >= COSTLY
     };
     let costly: Vec<bool> = program
         .instructions
         .iter()
-        .map(|one| is_costly(&one.action))
+        .map(|one| is_costly(&one.opcode))
         .collect();
     let mut rests_on_costly = costly.clone();
     for instruction in &program.instructions {
@@ -107,7 +107,7 @@ pub fn add_guards(program: &mut Program) {
             .filter_map(|input| input.register());
         rests_on_costly[instruction.output] |= inputs.any(|input| rests_on_costly[input]);
     }
-    let mut guards = vec![Guard::default(); costly.len()];
+    let mut guards = vec![BranchGuard::default(); costly.len()];
     for output in program
         .outputs
         .iter()
@@ -122,9 +122,9 @@ pub fn add_guards(program: &mut Program) {
             let Some(input) = input.register().filter(|&input| rests_on_costly[input]) else {
                 continue;
             };
-            let is_arm = matches!(instruction.action, Action::Select) && position > 0;
+            let is_arm = matches!(instruction.opcode, Opcode::Select) && position > 0;
             let event = instruction.inputs[0].register().filter(|_| is_arm);
-            let condition = event.map(|register| Condition {
+            let condition = event.map(|register| BranchCondition {
                 register,
                 happens: position == 1,
             });

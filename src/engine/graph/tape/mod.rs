@@ -7,14 +7,18 @@ mod columns;
 mod compile;
 mod curve;
 mod guard;
-mod machine;
+mod interpreter;
 mod program;
 mod reading;
+mod sharing;
+
+use rustc_hash::FxHashSet;
 
 use super::{Graph, Term};
 use crate::engine::simd::WIDTH;
-use machine::{Batch, Machine};
+use interpreter::{Batch, Interpreter};
 use program::Program;
+use sharing::{SharedSolutions, SolutionKey};
 
 /// Blocks in a register: few, so that the registers stay in the fastest cache...
 const PLAIN_BLOCKS: usize = 8;
@@ -27,12 +31,13 @@ const MAX_BLOCKS: usize = 8192;
 pub struct Tape {
     program: Program,
     standards: Vec<u32>,
+    shared: FxHashSet<SolutionKey>,
 }
 
 /// One thread's working memory for a tape.
 pub struct Runner<'tape> {
     tape: &'tape Tape,
-    machine: Machine,
+    interpreter: Interpreter,
     /// Samples that are evaluated together.
     chunk: usize,
 }
@@ -41,7 +46,11 @@ impl Tape {
     /// Compiles the outputs. Pending numbers and unbound times are undefined.
     pub fn compile(graph: &Graph, outputs: &[Term]) -> Tape {
         let (program, standards) = compile::for_samples(graph, outputs);
-        Tape { program, standards }
+        Tape {
+            shared: sharing::solutions_to_share(&program),
+            program,
+            standards,
+        }
     }
 
     /// The indices of the standard normal variables, ascending: the columns that a run takes.
@@ -49,7 +58,7 @@ impl Tape {
         &self.standards
     }
 
-    /// Rough nanoseconds per sample if every branch is taken. The same on every machine.
+    /// Rough nanoseconds per sample if every branch is taken. The same on every interpreter.
     pub fn cost(&self) -> f64 {
         self.program.cost()
     }
@@ -61,7 +70,9 @@ impl Tape {
             .instructions
             .iter()
             .any(|instruction| instruction.guard.is_some());
-        let wanted = if guarded {
+        let wanted = if !self.shared.is_empty() {
+            1
+        } else if guarded {
             GUARDED_BLOCKS
         } else {
             PLAIN_BLOCKS
@@ -69,7 +80,7 @@ impl Tape {
         let blocks = (MAX_BLOCKS / program.registers.max(1)).clamp(1, wanted);
         Runner {
             tape: self,
-            machine: Machine::new(program),
+            interpreter: Interpreter::new(program, &mut SharedSolutions::new(&self.shared)),
             chunk: blocks * WIDTH,
         }
     }
@@ -81,7 +92,7 @@ impl Runner<'_> {
         let program = &self.tape.program;
         for first in (0..count).step_by(self.chunk) {
             let samples = self.chunk.min(count - first);
-            self.machine.run(
+            self.interpreter.run(
                 program,
                 Batch {
                     points,
@@ -91,7 +102,7 @@ impl Runner<'_> {
                 },
             );
             for (column, &output) in program.outputs.iter().enumerate() {
-                self.machine
+                self.interpreter
                     .store(output, &mut outputs[column * count + first..][..samples]);
             }
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::curve::Plan;
-use super::guard::Guard;
+use super::curve::CurvePlan;
+use super::guard::BranchGuard;
 use super::reading::Fused;
 use crate::engine::graph::{Binary, Function, Query, Table, Unary};
 
@@ -24,7 +24,7 @@ impl Operand {
 }
 
 /// What an instruction does.
-pub enum Action {
+pub enum Opcode {
     /// Reads a column of the points.
     Load(usize),
     Unary(Unary),
@@ -40,11 +40,11 @@ pub enum Action {
 }
 
 pub struct Instruction {
-    pub action: Action,
+    pub opcode: Opcode,
     pub inputs: Vec<Operand>,
     pub output: usize,
     /// The samples that need the result, unless all may.
-    pub guard: Option<Guard>,
+    pub guard: Option<BranchGuard>,
 }
 
 impl Instruction {
@@ -53,7 +53,7 @@ impl Instruction {
             Operand::Register(register) => Some(register),
             Operand::Constant(_) => None,
         });
-        inputs.chain(self.guard.iter_mut().flat_map(Guard::registers))
+        inputs.chain(self.guard.iter_mut().flat_map(BranchGuard::registers))
     }
 }
 
@@ -61,7 +61,7 @@ impl Instruction {
 pub struct Program {
     pub instructions: Vec<Instruction>,
     pub outputs: Vec<Operand>,
-    pub curves: Vec<Plan>,
+    pub curves: Vec<CurvePlan>,
     pub registers: usize,
 }
 
@@ -71,18 +71,18 @@ impl Program {
         let costs = self
             .instructions
             .iter()
-            .map(|instruction| self.cost_of(&instruction.action));
+            .map(|instruction| self.cost_of(&instruction.opcode));
         costs.fold(1.0, |sum, cost| sum + cost)
     }
 
-    pub fn cost_of(&self, action: &Action) -> f64 {
-        match action {
-            Action::Load(_) | Action::Select | Action::Fused(_) => 0.3,
-            Action::Unary(operator) => operator.cost(),
-            Action::Binary(operator) => operator.cost(),
-            Action::Table(_) => 8.0,
-            Action::Call(function) => function.cost,
-            Action::Query(query, curve) => self.curves[*curve].cost_of(*query),
+    pub fn cost_of(&self, opcode: &Opcode) -> f64 {
+        match opcode {
+            Opcode::Load(_) | Opcode::Select | Opcode::Fused(_) => 0.3,
+            Opcode::Unary(operator) => operator.cost(),
+            Opcode::Binary(operator) => operator.cost(),
+            Opcode::Table(_) => 8.0,
+            Opcode::Call(function) => function.cost,
+            Opcode::Query(query, curve) => self.curves[*curve].cost_of(*query),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Reading a formula at one time: the innermost loop of every fire.
 
-use super::machine::Machine;
-use super::program::{Action, Instruction, Program};
+use super::interpreter::Interpreter;
+use super::program::{Instruction, Opcode, Program};
 use crate::engine::graph::{Binary, Unary};
 use crate::engine::simd::scalar::{max, min};
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
@@ -11,7 +11,7 @@ const VECTOR: usize = 8;
 
 /// Instructions so cheap that decoding them in full would take longer than running them.
 #[derive(Clone, Copy)]
-enum Kind {
+enum FastOpcode {
     Add,
     Subtract,
     Multiply,
@@ -36,33 +36,33 @@ pub enum Fused {
 }
 
 /// An instruction of a formula, decoded. All its operands are registers.
-pub struct Step {
-    kind: Kind,
+pub struct DecodedInstruction {
+    opcode: FastOpcode,
     inputs: [usize; 4],
     output: usize,
 }
 
-impl Step {
-    pub fn of(instruction: &Instruction) -> Step {
+impl DecodedInstruction {
+    pub fn of(instruction: &Instruction) -> DecodedInstruction {
         let register = |position: usize| instruction.inputs.get(position)?.register();
-        Step {
-            kind: match instruction.action {
-                Action::Binary(Binary::Add) => Kind::Add,
-                Action::Binary(Binary::Subtract) => Kind::Subtract,
-                Action::Binary(Binary::Multiply) => Kind::Multiply,
-                Action::Binary(Binary::Min) => Kind::Min,
-                Action::Binary(Binary::Max) => Kind::Max,
-                Action::Unary(Unary::Sqrt) => Kind::Sqrt,
-                Action::Select => Kind::Select,
-                Action::Fused(fused) => Kind::Fused(fused),
-                _ => Kind::Other,
+        DecodedInstruction {
+            opcode: match instruction.opcode {
+                Opcode::Binary(Binary::Add) => FastOpcode::Add,
+                Opcode::Binary(Binary::Subtract) => FastOpcode::Subtract,
+                Opcode::Binary(Binary::Multiply) => FastOpcode::Multiply,
+                Opcode::Binary(Binary::Min) => FastOpcode::Min,
+                Opcode::Binary(Binary::Max) => FastOpcode::Max,
+                Opcode::Unary(Unary::Sqrt) => FastOpcode::Sqrt,
+                Opcode::Select => FastOpcode::Select,
+                Opcode::Fused(fused) => FastOpcode::Fused(fused),
+                _ => FastOpcode::Other,
             },
             inputs: [0, 1, 2, 3].map(|position| register(position).unwrap_or(0)),
             output: instruction.output,
         }
     }
 
-    /// Returns false if the instruction is of another kind.
+    /// Returns false if the instruction is not one of the fast ones.
     #[inline(always)]
     fn run(&self, registers: &mut [Lanes]) -> bool {
         // Each vector is read before it is written, so the compiler need not fear an overlap.
@@ -80,23 +80,25 @@ impl Step {
                 }
             }};
         }
-        match self.kind {
-            Kind::Add => each_lane!(a, b => a + b),
-            Kind::Subtract => each_lane!(a, b => a - b),
-            Kind::Multiply => each_lane!(a, b => a * b),
-            Kind::Min => each_lane!(a, b => min(a, b)),
-            Kind::Max => each_lane!(a, b => max(a, b)),
-            Kind::Sqrt => each_lane!(a => a.sqrt()),
-            Kind::Select => {
+        match self.opcode {
+            FastOpcode::Add => each_lane!(a, b => a + b),
+            FastOpcode::Subtract => each_lane!(a, b => a - b),
+            FastOpcode::Multiply => each_lane!(a, b => a * b),
+            FastOpcode::Min => each_lane!(a, b => min(a, b)),
+            FastOpcode::Max => each_lane!(a, b => max(a, b)),
+            FastOpcode::Sqrt => each_lane!(a => a.sqrt()),
+            FastOpcode::Select => {
                 each_lane!(event, yes, no => either([event < 0.0, event >= 0.0], yes, no))
             }
-            Kind::Fused(Fused::MultiplyAdd) => each_lane!(a, b, c => a * b + c),
-            Kind::Fused(Fused::MultiplySubtract) => each_lane!(a, b, c => c - a * b),
-            Kind::Fused(Fused::IfLess) => each_lane!(a, b, c, d => either([a < b, a >= b], c, d)),
-            Kind::Fused(Fused::IfLessOrEqual) => {
+            FastOpcode::Fused(Fused::MultiplyAdd) => each_lane!(a, b, c => a * b + c),
+            FastOpcode::Fused(Fused::MultiplySubtract) => each_lane!(a, b, c => c - a * b),
+            FastOpcode::Fused(Fused::IfLess) => {
+                each_lane!(a, b, c, d => either([a < b, a >= b], c, d))
+            }
+            FastOpcode::Fused(Fused::IfLessOrEqual) => {
                 each_lane!(a, b, c, d => either([a <= b, a > b], c, d))
             }
-            Kind::Other => return false,
+            FastOpcode::Other => return false,
         }
         true
     }
@@ -115,20 +117,20 @@ fn either([holds, fails]: [bool; 2], yes: f64, no: f64) -> f64 {
 
 /// Runs a formula's program, decoded as `steps`, at a time.
 pub fn read<'a>(
-    machine: &'a mut Machine,
+    interpreter: &'a mut Interpreter,
     program: &Program,
-    steps: &[Step],
+    steps: &[DecodedInstruction],
     time: &Lanes,
 ) -> &'a Lanes {
-    vectorised!(machine = &mut *machine => {
-        machine.registers[0] = *time;
+    vectorised!(interpreter = &mut *interpreter => {
+        interpreter.registers[0] = *time;
         for (index, step) in steps.iter().enumerate() {
-            if !step.run(&mut machine.registers) {
-                machine.execute(&program.instructions[index], WIDTH);
+            if !step.run(&mut interpreter.registers) {
+                interpreter.execute(&program.instructions[index], WIDTH);
             }
         }
     });
     program.outputs[0]
         .register()
-        .map_or(&Lanes::NAN, |output| &machine.registers[output])
+        .map_or(&Lanes::NAN, |output| &interpreter.registers[output])
 }

@@ -5,17 +5,23 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::fires::{self, AMBIENT, CELSIUS};
 use super::{CurveId, Term, assert_near, evaluate, graph, input, plain};
-use crate::engine::physics::{BARE_STEEL, INSULATED_STEEL};
+use crate::engine::physics::find_process;
 use crate::engine::simd::on_each_instruction_set;
 
 const OFFICE_BEAM: [f64; 5] = [88.0, 0.019, 0.2, 945.0, 1700.0];
 
 /// Inputs 0 to 4 are the member's, 5 to 8 the fire's, and 9 is a time.
-type Row = [f64; 10];
+type InputRow = [f64; 10];
 const TIME: usize = 9;
 
 fn steel(fire: CurveId, member: [impl Into<Term>; 5]) -> CurveId {
-    graph(|graph| graph.process(&INSULATED_STEEL, &[fire], &member.map(Into::into)))
+    graph(|graph| {
+        graph.process(
+            find_process("insulated_steel").unwrap(),
+            &[fire],
+            &member.map(Into::into),
+        )
+    })
 }
 
 fn any_steel(fire: CurveId) -> CurveId {
@@ -25,7 +31,7 @@ fn any_steel(fire: CurveId) -> CurveId {
 /// The member's second input is left out; its third and fifth become convection and emissivity.
 fn any_bare_steel(fire: CurveId) -> CurveId {
     let numbers = [input(0), 25.0 + 30.0 * input(2), 0.2 + input(4) / 2500.0];
-    graph(|graph| graph.process(&BARE_STEEL, &[fire], &numbers))
+    graph(|graph| graph.process(find_process("bare_steel").unwrap(), &[fire], &numbers))
 }
 
 fn any_natural_fire() -> CurveId {
@@ -33,7 +39,7 @@ fn any_natural_fire() -> CurveId {
 }
 
 /// Rows that are uniform in the logarithm. Some protection is very thin, and some weighs nothing.
-fn sweep(count: usize, fire: [(f64, f64); 4]) -> Vec<Row> {
+fn sweep(count: usize, fire: [(f64, f64); 4]) -> Vec<InputRow> {
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     let member = [
         (25.0, 400.0),
@@ -44,7 +50,7 @@ fn sweep(count: usize, fire: [(f64, f64); 4]) -> Vec<Row> {
     ];
     let ranges = [&member[..], &fire, &[(120.0, 14_400.0)]].concat();
     let draw = |index: usize| {
-        let mut row: Row = std::array::from_fn(|column| {
+        let mut row: InputRow = std::array::from_fn(|column| {
             let (low, high): (f64, f64) = ranges[column];
             low * (high / low).powf(f64::from(random.next_u32()) / f64::from(u32::MAX))
         });
@@ -62,7 +68,7 @@ fn sweep(count: usize, fire: [(f64, f64); 4]) -> Vec<Row> {
 const NATURAL: [(f64, f64); 4] = [(50.0, 3000.0), (1.0, 13.0), (75.0, 600.0), (60.0, 5000.0)];
 
 /// Takes a row, the steel, the gas and its rise, and the length of the step.
-type PlainStep = fn(&Row, f64, f64, f64, f64) -> f64;
+type PlainStep = fn(&InputRow, f64, f64, f64, f64) -> f64;
 
 fn heat_capacity(steel: f64) -> f64 {
     7850.0
@@ -75,7 +81,7 @@ fn heat_capacity(steel: f64) -> f64 {
 }
 
 /// One step of EN 1993-1-2, 4.2.5.1 as printed.
-fn bare_step(row: &Row, steel: f64, gas: f64, gas_rise: f64, step: f64) -> f64 {
+fn bare_step(row: &InputRow, steel: f64, gas: f64, gas_rise: f64, step: f64) -> f64 {
     let gas = gas - gas_rise / 2.0;
     let radiation = (0.2 + row[4] / 2500.0) * 5.67e-8 * (gas.powi(4) - steel.powi(4));
     steel
@@ -84,7 +90,7 @@ fn bare_step(row: &Row, steel: f64, gas: f64, gas_rise: f64, step: f64) -> f64 {
 }
 
 /// One step of EN 1993-1-2, 4.2.5.2 as printed, but implicit, which very thin protection needs.
-fn insulated_step(row: &Row, steel: f64, gas: f64, gas_rise: f64, step: f64) -> f64 {
+fn insulated_step(row: &InputRow, steel: f64, gas: f64, gas_rise: f64, step: f64) -> f64 {
     let [section_factor, thickness, conductivity, density, heat, ..] = *row;
     let capacity = heat_capacity(steel);
     let phi = heat * density * thickness * section_factor / capacity;
@@ -94,7 +100,7 @@ fn insulated_step(row: &Row, steel: f64, gas: f64, gas_rise: f64, step: f64) -> 
 }
 
 /// The steel at gas temperatures that lie `step` apart, in parts where the gas changes fast.
-fn fine_solution(plain_step: PlainStep, row: &Row, gas: &[f64], step: f64) -> Vec<f64> {
+fn fine_solution(plain_step: PlainStep, row: &InputRow, gas: &[f64], step: f64) -> Vec<f64> {
     let mut history = vec![AMBIENT];
     for pair in gas.windows(2) {
         let parts = (20.0 * (pair[1] - pair[0]).abs()).ceil().max(1.0);
@@ -114,7 +120,7 @@ fn fine_solution(plain_step: PlainStep, row: &Row, gas: &[f64], step: f64) -> Ve
     history
 }
 
-fn assert_converged(fire: CurveId, rows: &[Row], duration: f64) {
+fn assert_converged(fire: CurveId, rows: &[InputRow], duration: f64) {
     assert_agrees(any_steel(fire), insulated_step, fire, rows, duration);
     assert_agrees(any_bare_steel(fire), bare_step, fire, rows, duration);
 }
@@ -124,7 +130,7 @@ fn assert_agrees(
     steel: CurveId,
     plain_step: PlainStep,
     fire: CurveId,
-    rows: &[Row],
+    rows: &[InputRow],
     duration: f64,
 ) {
     const STEPS: usize = 150_000;
@@ -291,7 +297,7 @@ fn absurd_inputs_are_undefined_and_never_hang() {
     for output in [steel.peak(), steel.reaches(5000.0), steel.at(input(TIME))] {
         let impossible = (0..5)
             .flat_map(|column| [f64::NAN, -1.0, f64::INFINITY].map(|value| with(column, value)));
-        let rows: Vec<Row> = impossible
+        let rows: Vec<InputRow> = impossible
             .chain([with(6, -1.0), with(6, f64::NAN)])
             .collect();
         assert!(evaluate(output, &rows).iter().all(|result| result.is_nan()));

@@ -5,6 +5,7 @@ mod fires;
 mod heating;
 mod numbers;
 mod one_zone;
+mod processes;
 
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Sub};

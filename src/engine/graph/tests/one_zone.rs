@@ -2,7 +2,7 @@
 
 use super::fires::AMBIENT;
 use super::{Term, evaluate, formula, graph, input};
-use crate::engine::physics::ONE_ZONE;
+use crate::engine::physics::find_process;
 
 const STEFAN_BOLTZMANN: f64 = 5.67e-8;
 const LININGS: f64 = 135.5;
@@ -57,7 +57,8 @@ fn the_heat_released_is_the_heat_lost_and_stored() {
             release(time, is_sudden)
         });
         let numbers = [LININGS, inertia, 35.0, 0.8, OPENINGS, OUTFLOW].map(Term::from);
-        let zone = graph(|graph| graph.process(&ONE_ZONE, &[fire], &numbers));
+        let zone =
+            graph(|graph| graph.process(find_process("one_zone").unwrap(), &[fire], &numbers));
         let times: Vec<[f64; 1]> = (0..120_000)
             .map(|step| [(f64::from(step) + 0.5) * STEP])
             .collect();

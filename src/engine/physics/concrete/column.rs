@@ -1,8 +1,8 @@
 //! The greatest load on a pin-ended column with the same eccentricity at both ends (Henke 1980, 4.1).
 
-use super::path::{Bent, Path};
-use super::root::root;
-use super::section::Section;
+use super::moment_curvature::{Bent, MomentCurvature};
+use super::section::FibreSection;
+use crate::engine::numeric::root::root;
 
 /// The model column deflects by the half length squared, times these shares of the curvature at
 /// its middle and at its ends (Henke 1980, equation 4.8).
@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 1e-4;
 const POINTS: usize = 120;
 
 #[derive(Clone, Copy)]
-pub struct Column {
+pub struct PinnedColumn {
     pub length: f64,
     /// Towards the top face.
     pub eccentricity: f64,
@@ -24,10 +24,10 @@ pub struct Column {
     pub segments: usize,
 }
 
-impl Column {
+impl PinnedColumn {
     /// The lesser of the loads at which it buckles to one side and to the other: uneven bars or
     /// heating can bend a column against its eccentricity.
-    pub fn resistance(self, section: &Section) -> Option<f64> {
+    pub fn resistance(self, section: &FibreSection) -> Option<f64> {
         let least = MIN_ECCENTRICITY * self.length;
         let mut sides = [
             (section.clone(), self.eccentricity),
@@ -45,7 +45,7 @@ impl Column {
                     eccentricity + 2.0 * least
                 }
                 .max(*eccentricity);
-                Column {
+                PinnedColumn {
                     eccentricity,
                     ..self
                 }
@@ -53,7 +53,7 @@ impl Column {
             })
     }
 
-    fn greatest_load(self, section: &Section, most: f64) -> Option<f64> {
+    fn greatest_load(self, section: &FibreSection, most: f64) -> Option<f64> {
         let reserve = |load: f64| {
             if self.segments == 0 {
                 self.model_reserve(section, load)
@@ -83,9 +83,9 @@ impl Column {
     }
 
     /// How much more moment the model column could take at its ends, under a load.
-    fn model_reserve(self, section: &Section, load: f64) -> Option<f64> {
+    fn model_reserve(self, section: &FibreSection, load: f64) -> Option<f64> {
         let softening = load * 0.25 * self.length * self.length;
-        let mut path = Path::new(section, load);
+        let mut path = MomentCurvature::new(section, load);
         let middle = path.local_maximum(MIDDLE_SHARE * softening)?;
         let end = path.curvature_for(load * self.eccentricity, middle)?;
         Some(
@@ -97,8 +97,8 @@ impl Column {
 
     /// The same for a divided column: from each state of the middle, its bent shape is followed
     /// to the end, and the greatest moment left there is what it can take.
-    fn divided_reserve(self, section: &Section, load: f64) -> Option<f64> {
-        let mut path = Path::new(section, load);
+    fn divided_reserve(self, section: &FibreSection, load: f64) -> Option<f64> {
+        let mut path = MomentCurvature::new(section, load);
         let local_maximum = path.local_maximum(0.0)?;
         let mut rising: Vec<Bent> = Vec::new();
         for index in 0..=POINTS {

@@ -3,24 +3,24 @@
 use crate::engine::physics::ZERO_CELSIUS;
 
 /// Values at 20, 100, 200, ... 1200 °C.
-type Row = [f64; 13];
+type PropertyRow = [f64; 13];
 
-const SILICEOUS: Row = [
+const SILICEOUS: PropertyRow = [
     1.0, 1.0, 0.95, 0.85, 0.75, 0.6, 0.45, 0.3, 0.15, 0.08, 0.04, 0.01, 0.0,
 ];
-const CALCAREOUS: Row = [
+const CALCAREOUS: PropertyRow = [
     1.0, 1.0, 0.97, 0.91, 0.85, 0.74, 0.6, 0.43, 0.27, 0.15, 0.06, 0.02, 0.0,
 ];
 /// Per mille.
-const PEAK_STRAIN: Row = [
+const PEAK_STRAIN: PropertyRow = [
     2.5, 4.0, 5.5, 7.0, 10.0, 15.0, 25.0, 25.0, 25.0, 25.0, 25.0, 25.0, 25.0,
 ];
-const LAST_STRAIN: Row = [
+const LAST_STRAIN: PropertyRow = [
     20.0, 22.5, 25.0, 27.5, 30.0, 32.5, 35.0, 37.5, 40.0, 42.5, 45.0, 47.5, 50.0,
 ];
 
 /// The yield strength, the proportional limit and the modulus.
-const HOT_ROLLED: [Row; 3] = [
+const HOT_ROLLED: [PropertyRow; 3] = [
     [
         1.0, 1.0, 1.0, 1.0, 1.0, 0.78, 0.47, 0.23, 0.11, 0.06, 0.04, 0.02, 0.0,
     ],
@@ -31,7 +31,7 @@ const HOT_ROLLED: [Row; 3] = [
         1.0, 1.0, 0.9, 0.8, 0.7, 0.6, 0.31, 0.13, 0.09, 0.07, 0.04, 0.02, 0.0,
     ],
 ];
-const COLD_WORKED: [Row; 3] = [
+const COLD_WORKED: [PropertyRow; 3] = [
     [
         1.0, 1.0, 1.0, 1.0, 0.94, 0.67, 0.4, 0.12, 0.11, 0.08, 0.05, 0.03, 0.0,
     ],
@@ -48,7 +48,7 @@ const YIELD_STRAIN: f64 = 0.02;
 const TEARING: std::ops::Range<f64> = 0.15..0.2;
 
 /// The temperature in °C, and a reader of the rows at it. The laws divide by zero at 1200 °C.
-fn at(kelvin: f64) -> (f64, impl Fn(&Row) -> f64) {
+fn at(kelvin: f64) -> (f64, impl Fn(&PropertyRow) -> f64) {
     let celsius = (kelvin - ZERO_CELSIUS).clamp(20.0, 1199.9);
     let place = if celsius < 100.0 {
         (celsius - 20.0) / 80.0
@@ -56,7 +56,7 @@ fn at(kelvin: f64) -> (f64, impl Fn(&Row) -> f64) {
         0.01 * celsius
     };
     let index = place as usize;
-    (celsius, move |row: &Row| {
+    (celsius, move |row: &PropertyRow| {
         row[index] + (place - index as f64) * (row[index + 1] - row[index])
     })
 }

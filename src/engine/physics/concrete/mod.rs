@@ -4,13 +4,13 @@
 //! Every iteration is bracketed. One that runs out gives `None`, and its sample is undefined.
 
 mod column;
-mod curve;
+mod damage;
+mod inputs;
 mod laws;
 mod member;
-mod path;
-mod root;
+mod moment_curvature;
 mod section;
 #[cfg(test)]
 mod tests;
 
-pub use curve::{CONCRETE_BEAM, CONCRETE_COLUMN};
+pub use damage::{CONCRETE_BENDING, CONCRETE_BUCKLING, CONCRETE_MOMENT};

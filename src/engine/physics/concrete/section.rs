@@ -4,7 +4,8 @@
 //! and temperature gradients lie. The concrete that the bars displace is not taken off.
 
 use super::laws::{Concrete, HotSteel, Steel};
-use crate::engine::physics::conduction::Field;
+use crate::engine::physics::conduction::TemperatureField;
+use crate::engine::physics::process::inputs;
 use crate::engine::simd::scalar::Limit;
 use crate::engine::simd::vectorised;
 
@@ -32,15 +33,18 @@ struct HotBar {
     steel: HotSteel,
 }
 
-/// Measured from the left and from the bottom face.
-#[derive(Clone, Copy)]
-pub struct Bar {
-    pub position: [f64; 2],
-    pub area: f64,
+inputs! {
+    /// Measured from the left and from the bottom face.
+    #[derive(Clone, Copy)]
+    pub struct Bar {
+        pub x: f64 = "m",
+        pub y: f64 = "m",
+        pub area: f64 = "m^2",
+    }
 }
 
 #[derive(Clone)]
-pub struct Section {
+pub struct FibreSection {
     strips: Vec<Strip>,
     bars: Vec<HotBar>,
     pub depth: f64,
@@ -51,7 +55,7 @@ pub struct Section {
 
 /// What a section carries at a strain and a curvature, and its tangent stiffnesses.
 #[derive(Clone, Copy)]
-pub struct Response {
+pub struct SectionResponse {
     pub force: f64,
     pub moment: f64,
     pub axial: f64,
@@ -75,15 +79,15 @@ fn layers(length: f64, count: usize) -> (Vec<f64>, Vec<f64>) {
         .unzip()
 }
 
-impl Section {
+impl FibreSection {
     /// A section that bends along an axis of the field: 1 for its depth, 0 for its width.
     pub fn new(
-        field: &Field,
+        field: &TemperatureField,
         axis: usize,
         concrete: Concrete,
         steel: Steel,
         bars: &[Bar],
-    ) -> Option<Section> {
+    ) -> Option<FibreSection> {
         let (depth, width) = (field.size()[axis], field.size()[1 - axis]);
         let (halves, mirrored) = if field.is_symmetric()[1 - axis] {
             (1, 2.0)
@@ -122,9 +126,9 @@ impl Section {
             strip
         };
         let hot_bar = |bar: &Bar| {
-            let temperature = field.highest_temperatures(&bar.position[..1], &bar.position[1..])[0];
+            let temperature = field.highest_temperatures(&[bar.x], &[bar.y])[0];
             Some(HotBar {
-                height: bar.position[axis] - 0.5 * depth,
+                height: [bar.x, bar.y][axis] - 0.5 * depth,
                 area: bar.area,
                 steel: steel.heated_to(temperature)?,
             })
@@ -138,7 +142,7 @@ impl Section {
             .map(f64::from)
             .sum();
         let squash_load = concrete_force + bar_force;
-        squash_load.is_finite().then_some(Section {
+        squash_load.is_finite().then_some(FibreSection {
             strips,
             bars,
             depth,
@@ -147,7 +151,7 @@ impl Section {
         })
     }
 
-    pub fn upside_down(&self) -> Section {
+    pub fn upside_down(&self) -> FibreSection {
         let mut section = self.clone();
         section
             .strips
@@ -161,13 +165,13 @@ impl Section {
     }
 
     /// The strain is the shortening at the middle.
-    pub fn respond(&self, strain: f64, curvature: f64) -> Response {
+    pub fn respond(&self, strain: f64, curvature: f64) -> SectionResponse {
         let mut sums = [[0.0; HALF]; 5];
         vectorised!(sums = &mut sums => for strip in &self.strips {
             strip.add_to(sums, strain as f32 + curvature as f32 * strip.height);
         });
         let [force, moment, axial, coupled, bending] = sums.map(total);
-        let mut response = Response {
+        let mut response = SectionResponse {
             force,
             moment,
             axial,
@@ -195,7 +199,7 @@ fn total(fibres: Fibres) -> f64 {
 }
 
 impl Strip {
-    /// Adds to the five figures of a [`Response`]. Concrete takes no tension.
+    /// Adds to the five figures of a [`SectionResponse`]. Concrete takes no tension.
     #[inline(always)]
     fn add_to(&self, [force, moment, axial, coupled, bending]: &mut [Fibres; 5], shortening: f32) {
         for fibre in 0..HALF {

@@ -1,5 +1,4 @@
 use super::laws::Steel;
-use super::root::root;
 
 #[test]
 fn a_bar_passes_through_the_corners_of_its_law() {
@@ -30,20 +29,5 @@ fn a_bar_passes_through_the_corners_of_its_law() {
         }
         .heated_to(973.15)
         .is_none()
-    );
-}
-
-#[test]
-fn roots_are_found_at_jumps_and_never_from_undefined_values() {
-    let cliff = |x: f64| Some(if x < 0.3 { 1.0 } else { f64::NEG_INFINITY });
-    assert!((root(cliff, (0.0, 1.0), (1.0, f64::NEG_INFINITY), 1e-6).unwrap() - 0.3).abs() < 1e-6);
-    let steep = |x: f64| Some(2.0 - x.powi(20));
-    assert!(
-        (root(steep, (0.0, 2.0), (2.0, 2.0 - 1_048_576.0), 1e-6).unwrap() - 2f64.powf(0.05)).abs()
-            < 1e-6
-    );
-    assert_eq!(
-        root(|_| Some(f64::NAN), (0.0, 1.0), (1.0, -1.0), 1e-6),
-        None
     );
 }

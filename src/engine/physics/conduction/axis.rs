@@ -8,7 +8,7 @@ use crate::engine::simd::scalar::Limit;
 const NODES: f64 = 16.0;
 const FIRST_SPACING: f64 = 0.007;
 
-pub struct Axis {
+pub struct MeshAxis {
     pub length: f64,
     /// Distances from a heated face. Only one, if neither end is heated.
     nodes: Vec<f64>,
@@ -33,8 +33,8 @@ impl Stencil {
     }
 }
 
-impl Axis {
-    pub fn new(length: f64, is_heated: [bool; 2], resolution: f64) -> Axis {
+impl MeshAxis {
+    pub fn new(length: f64, is_heated: [bool; 2], resolution: f64) -> MeshAxis {
         let (reach, count) = match is_heated {
             [true, true] => (0.5 * length, NODES * resolution),
             [false, false] => (0.0, 1.0),
@@ -46,7 +46,7 @@ impl Axis {
             let share = node as f64 / gaps;
             reach * share * (evenness + (1.0 - evenness) * share)
         };
-        Axis {
+        MeshAxis {
             length,
             nodes: (0..count as usize).map(position).collect(),
             is_heated,

@@ -1,8 +1,8 @@
 //! The temperatures in one section, at any time of one fire.
 
-use super::axis::Axis;
-use super::body::{Body, STEPS, State};
+use super::axis::MeshAxis;
 use super::gas::Reading;
+use super::mesh::{HeatedSolid, Mesh, MeshState, STEPS};
 use crate::engine::simd::scalar::Limit;
 
 /// A field is undefined after this many seconds: 30 days.
@@ -11,14 +11,16 @@ const LATEST: f64 = 30.0 * 86400.0;
 const SAVING: usize = 8;
 /// A rise of the enthalpy by less than this, in table cells, is rounding.
 const ROUNDING: f32 = 1e-4;
+/// The gas counts as cooling once it is this far below its peak, in K.
+const COOLING_DROP: f64 = 0.5;
 
-pub struct Field {
-    body: Body,
+pub struct TemperatureField {
+    mesh: Mesh,
     /// The gas never rises after this time.
     gas_rises_until: f64,
-    saved: Vec<State>,
-    at_reading: State,
-    now: State,
+    saved: Vec<MeshState>,
+    at_reading: MeshState,
+    now: MeshState,
     /// With a row of padding at each end.
     potential: Vec<f32>,
     /// When the gas first fell, as far as the fire has been followed.
@@ -27,23 +29,21 @@ pub struct Field {
     pub heating_ends: f64,
 }
 
-impl Field {
-    /// The numbers are those of `_thermal_numbers` in the standard library.
-    pub fn new(numbers: &[f64]) -> Option<Field> {
-        let (&gas_rises_until, numbers) = numbers.split_first()?;
-        let body = Body::new(numbers)?;
-        let nodes = body.axes[0].count() * body.axes[1].count();
-        let start = State {
+impl TemperatureField {
+    pub fn new(inputs: &HeatedSolid) -> Option<TemperatureField> {
+        let mesh = Mesh::new(inputs)?;
+        let nodes = mesh.axes[0].count() * mesh.axes[1].count();
+        let start = MeshState {
             reading: 0,
             time: 0.0,
-            hottest_gas: body.initial,
+            hottest_gas: mesh.initial,
             enthalpy: vec![0.0; nodes],
             highest: vec![0.0; nodes],
         };
-        Some(Field {
-            potential: vec![0.0; nodes + 2 * body.axes[0].count()],
-            body,
-            gas_rises_until,
+        Some(TemperatureField {
+            potential: vec![0.0; nodes + 2 * mesh.axes[0].count()],
+            mesh,
+            gas_rises_until: inputs.gas_rises_until,
             saved: vec![start.clone()],
             at_reading: start.clone(),
             now: start,
@@ -54,12 +54,12 @@ impl Field {
 
     /// The width and the depth.
     pub fn size(&self) -> [f64; 2] {
-        self.body.axes.each_ref().map(|axis| axis.length)
+        self.mesh.axes.each_ref().map(|axis| axis.length)
     }
 
     /// Whether the field is mirrored across the width, and across the depth.
     pub fn is_symmetric(&self) -> [bool; 2] {
-        self.body.axes.each_ref().map(Axis::is_symmetric)
+        self.mesh.axes.each_ref().map(MeshAxis::is_symmetric)
     }
 
     /// Moves to a time; with `only_heating`, no further than to the end of heating. The steps do
@@ -70,7 +70,7 @@ impl Field {
         only_heating: bool,
         mut gas: impl FnMut(usize) -> Reading,
     ) -> Option<()> {
-        let goal = |field: &Field| {
+        let goal = |field: &TemperatureField| {
             if only_heating {
                 time.at_most(field.heating_ends)
             } else {
@@ -100,7 +100,7 @@ impl Field {
                 continue;
             }
             let (mut now, end) = (self.at_reading.clone(), goal(self));
-            self.body.follow(&mut now, line, end, &mut self.potential)?;
+            self.mesh.follow(&mut now, line, end, &mut self.potential)?;
             self.now = now;
             return Some(());
         }
@@ -112,10 +112,10 @@ impl Field {
         let may_end =
             line[0].time >= self.gas_rises_until && line[1].time > line[0].time + STEPS.end;
         let before = may_end.then(|| state.enthalpy.clone());
-        self.body
+        self.mesh
             .follow(state, line, line[1].time, &mut self.potential)?;
         state.reading += 1;
-        if line[1].temperature < state.hottest_gas - 0.5 {
+        if line[1].temperature < state.hottest_gas - COOLING_DROP {
             self.cooling_starts = self.cooling_starts.min(line[0].time);
         }
         if before.is_some_and(|before| {
@@ -135,11 +135,11 @@ impl Field {
 
     /// The present temperature at a point, measured from the left and from the bottom face.
     pub fn temperature(&self, x: f64, y: f64) -> f64 {
-        self.body.read(&self.now.enthalpy, &[x], &[y])[0]
+        self.mesh.read(&self.now.enthalpy, &[x], &[y])[0]
     }
 
     /// The highest temperatures so far on a grid, across the width first.
     pub fn highest_temperatures(&self, xs: &[f64], ys: &[f64]) -> Vec<f64> {
-        self.body.read(&self.now.highest, xs, ys)
+        self.mesh.read(&self.now.highest, xs, ys)
     }
 }

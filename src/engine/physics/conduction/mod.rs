@@ -3,13 +3,14 @@
 //! Unlike the rest of the physics this works on one sample at a time, vectorised across the nodes.
 
 mod axis;
-mod body;
 mod field;
 mod fields;
 mod gas;
+mod mesh;
 mod probe;
 mod solid;
 
-pub use field::Field;
-pub use fields::Fields;
+pub use field::TemperatureField;
+pub use fields::{FieldInputs, Fields};
+pub use mesh::HeatedSolid;
 pub use probe::SECTION_TEMPERATURE;

@@ -3,31 +3,33 @@
 //! Stepping the enthalpy conserves the heat that drying takes, however narrow its peak is. The
 //! potential is the integral of the conductivity over the temperature (Kirchhoff's transform).
 
+use crate::engine::physics::process::inputs;
 use crate::engine::simd::scalar::Limit;
 
 const CELLS: usize = 1024;
 /// Above this temperature, in kelvin, the tables go on as straight lines.
 const TOP: f64 = 1800.0;
 
-/// The properties at one temperature. Between two such they change linearly.
-#[derive(Clone, Copy)]
-pub struct Knot {
-    pub temperature: f64,
-    pub conductivity: f64,
-    /// Per volume.
-    pub heat_capacity: f64,
+inputs! {
+    /// The properties at one temperature. Between two such they change linearly.
+    #[derive(Clone, Copy, PartialEq)]
+    pub struct Knot {
+        pub temperature: f64 = "°C",
+        pub conductivity: f64 = "W m^-1 K^-1",
+        pub heat_capacity: f64 = "J m^-3 K^-1",
+    }
 }
 
 /// A function of the enthalpy, counted in cells from the initial state.
-pub struct Table {
+pub struct EnthalpyTable {
     intercepts: [f32; CELLS],
     slopes: [f32; CELLS],
 }
 
-impl Table {
-    fn through(values: &[f64]) -> Box<Table> {
+impl EnthalpyTable {
+    fn through(values: &[f64]) -> Box<EnthalpyTable> {
         let slope = |cell: usize| values[cell + 1] - values[cell];
-        Box::new(Table {
+        Box::new(EnthalpyTable {
             intercepts: std::array::from_fn(|cell| {
                 (values[cell] - cell as f64 * slope(cell)) as f32
             }),
@@ -46,8 +48,8 @@ impl Table {
 }
 
 pub struct Solid {
-    pub temperature: Box<Table>,
-    pub potential: Box<Table>,
+    pub temperature: Box<EnthalpyTable>,
+    pub potential: Box<EnthalpyTable>,
     /// The joules per cubic metre in one cell of the tables.
     pub cell: f64,
     pub least_heat_capacity: f64,
@@ -115,8 +117,8 @@ impl Solid {
             enthalpy += heat(pair);
         }
         (temperatures.len() > CELLS).then(|| Solid {
-            temperature: Table::through(&temperatures),
-            potential: Table::through(&potentials),
+            temperature: EnthalpyTable::through(&temperatures),
+            potential: EnthalpyTable::through(&potentials),
             cell,
             least_heat_capacity: used
                 .iter()

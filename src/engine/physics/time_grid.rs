@@ -5,7 +5,7 @@ use crate::engine::simd::{Lanes, vectorised};
 
 /// A step is `first` seconds plus `growth` times the time since the last corner, and at most
 /// `longest` seconds plus `longest_growth` times the whole time.
-pub(super) struct StepSizes {
+pub struct StepSizes {
     pub first: f64,
     pub growth: f64,
     pub longest: f64,
@@ -22,12 +22,12 @@ pub(super) struct TimeGrid {
 impl TimeGrid {
     /// Moves on by one step, and returns where it began. A corner is crossed in a step of its own,
     /// too short to matter, so that a jump there is not smeared.
-    pub fn advance(&mut self, outline: &Outline, pace: &StepSizes) -> Lanes {
+    pub fn advance(&mut self, outline: &Outline, sizes: &StepSizes) -> Lanes {
         let corner = outline.next_corner(&self.time, 0.0);
         vectorised!({
             let start = self.time;
-            let length = (pace.first + pace.growth * (start - self.piece_start))
-                .at_most(pace.longest + pace.longest_growth * start);
+            let length = (sizes.first + sizes.growth * (start - self.piece_start))
+                .at_most(sizes.longest + sizes.longest_growth * start);
             let before_corner = corner * (1.0 - CORNER_GAP);
             let turns = start.ge(before_corner);
             self.time = turns.select(

@@ -1,71 +1,42 @@
-//! A process as a curve: the steps taken so far, extended as queries need.
-//!
-//! The steps do not depend on what is asked, so all queries on a process agree with each other.
+//! One output of a stepped process as a curve: the queries on its segments.
 
-use super::process::{Process, Segment, Stepper};
-use super::refine::{self, Point};
-use super::{Curve, Numbers, Outline, Query};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::Segment;
+use super::solution::StepHistory;
+use crate::engine::numeric::lane_search::{self, LanePoint};
+use crate::engine::physics::{BlockCurve, Numbers, Outline, Query};
 use crate::engine::simd::scalar::{Limit, max};
 use crate::engine::simd::{Lanes, Mask, WIDTH, vectorised};
 
-/// A running process. Its numbers are its own, then those of each curve that drives it.
-pub struct History {
-    process: &'static Process,
-    stepper: Box<dyn Stepper>,
-    drivers: Vec<Box<dyn Curve>>,
+/// Its numbers are those of the process, then those of each curve that drives it.
+pub(super) struct OutputCurve {
+    history: Rc<RefCell<StepHistory>>,
+    output: usize,
     outline: Outline,
-    /// The first `steps` of them belong to this block. The others are room for more.
-    segments: Vec<Segment>,
-    steps: usize,
-    /// Each step overwrites the one before, which keeps it in the fastest cache.
-    is_forgetful: bool,
     /// The segment that each lane last read, since the next reading tends to be close.
     cursors: [usize; WIDTH],
 }
 
-impl History {
-    /// A process with the curves that drive it.
-    pub(super) fn new(
-        process: &'static Process,
-        stepper: Box<dyn Stepper>,
-        drivers: Vec<Box<dyn Curve>>,
-    ) -> History {
-        History {
-            process,
-            stepper,
-            drivers,
+impl OutputCurve {
+    pub fn new(history: Rc<RefCell<StepHistory>>, output: usize) -> OutputCurve {
+        OutputCurve {
+            history,
+            output,
             outline: Outline::default(),
-            segments: Vec::new(),
-            steps: 0,
-            is_forgetful: false,
             cursors: [0; WIDTH],
         }
     }
 
-    /// The segment at `index`. Once the steps have run out it is undefined.
-    fn segment(&mut self, index: usize) -> &Segment {
-        let place = |step: usize| if self.is_forgetful { 0 } else { step };
-        while self.steps <= index {
-            if place(self.steps) == self.segments.len() {
-                self.segments.push(Segment::default());
-            }
-            let segment = &mut self.segments[place(self.steps)];
-            self.stepper.step(&mut self.drivers, segment);
-            if self.steps >= self.outline.most_steps() {
-                segment.last = Lanes::NAN;
-            }
-            self.steps += 1;
-        }
-        &self.segments[place(index)]
-    }
-
     fn integral(&mut self, until: &Lanes) -> Lanes {
+        let mut history = self.history.borrow_mut();
         let end = self.outline.end_of_search(until);
         vectorised!({
             let (mut sum, mut open) = (Lanes::ZERO, !Mask::NONE);
             let mut index = 0;
             while open.any() {
-                let segment = self.segment(index);
+                let segment = history.segment(self.output, index);
                 sum = open.select(sum + segment.area(segment.share_at(end)), sum);
                 open = open & segment.end.lt(end) & !sum.is_nan();
                 index += 1;
@@ -75,29 +46,35 @@ impl History {
     }
 
     fn extreme(&mut self, sign: f64, until: &Lanes) -> Lanes {
-        let mut climb = Climb::new(sign, self.outline.end_of_search(until), self.segment(0));
+        let mut history = self.history.borrow_mut();
+        let mut maximum = SegmentMaximum::new(
+            sign,
+            self.outline.end_of_search(until),
+            history.segment(self.output, 0),
+        );
         let mut index = 0;
-        while climb.pass(self.segment(index)) {
+        while maximum.pass(history.segment(self.output, index)) {
             index += 1;
         }
-        sign * climb.highest
+        sign * maximum.highest
     }
 
     fn crossing(&mut self, sign: f64, until: &Lanes, level: &Lanes) -> Lanes {
+        let mut history = self.history.borrow_mut();
         let end = self.outline.end_of_search(until);
         vectorised!({
             let level = sign * *level;
-            let mut found = *self.segment(0);
+            let mut found = *history.segment(self.output, 0);
             let start = sign * found.first;
-            let mut above = Point {
+            let mut above = LanePoint {
                 time: Lanes::ZERO,
                 value: end.is_nan().select(f64::NAN, start),
             };
             let (mut open, mut index) = (above.value.lt(level), 0);
             while open.any() {
-                let segment = self.segment(index);
+                let segment = history.segment(self.output, index);
                 let (time, value) = top(segment, sign, &end, open);
-                above.set(open, Point { time, value });
+                above.set(open, LanePoint { time, value });
                 let reached = open & value.ge(level);
                 if reached.any() {
                     found.set(reached, segment);
@@ -107,12 +84,12 @@ impl History {
                 index += 1;
             }
             let reached = above.value.ge(level);
-            let below = Point {
+            let below = LanePoint {
                 time: reached.select(0.0, above.time),
                 value: sign * found.first,
             };
             let mut read = |share: &Lanes| vectorised!(sign * found.value(*share));
-            let share = refine::crossing(&mut read, &level, below, above);
+            let share = lane_search::crossing(&mut read, &level, below, above);
             let never = above.value.lt(level).select(f64::INFINITY, f64::NAN);
             reached.select(found.start + share * (found.end - found.start), never)
         })
@@ -120,16 +97,16 @@ impl History {
 }
 
 /// The search for the highest value of `sign` times a process.
-struct Climb {
+struct SegmentMaximum {
     sign: f64,
     /// Where each lane's search ends; minus infinity once it has.
     end: Lanes,
     highest: Lanes,
 }
 
-impl Climb {
-    fn new(sign: f64, end: Lanes, first: &Segment) -> Climb {
-        Climb {
+impl SegmentMaximum {
+    fn new(sign: f64, end: Lanes, first: &Segment) -> SegmentMaximum {
+        SegmentMaximum {
             sign,
             end,
             highest: end.is_nan().select(f64::NAN, sign * first.first),
@@ -140,25 +117,21 @@ impl Climb {
     fn pass(&mut self, segment: &Segment) -> bool {
         let sign = self.sign;
         let (has_inner_top, goes_on) = vectorised!(this = self => {
-                    let mut inner_tops = 0;
-                    for lane in 0..WIDTH {
-                        let is_open = this.end[lane] >= 0.0;
-                        let is_cut = this.end[lane] < segment.end[lane];
-                        let (first_slope, last_slope) = (
-                            sign * segment.first_slope[lane],
-                            sign * segment.last_slope[lane],
-                        );
-                        // No cubic rises above its higher end by more than a sixth of its two slopes.
-                        let reach = (sign * segment.first[lane]).at_least(sign * segment.last[lane])
-                            + (first_slope.at_least(0.0) - last_slope.at_most(0.0)) * (1.0 / 6.0);
-                        let may_turn =
-                            ((first_slope < 0.0) | (last_slope < 0.0)) & (reach > this.highest[lane]);
-                        inner_tops |= u64::from(is_open & (is_cut | may_turn));
-                    }
-        (inner_tops != 0,
-                        inner_tops == 0 && this.take(segment, &segment.last, sign),
-                    )
-                });
+            let mut inner_tops = 0;
+            for lane in 0..WIDTH {
+                let is_open = this.end[lane] >= 0.0;
+                let is_cut = this.end[lane] < segment.end[lane];
+                let first_slope = sign * segment.first_slope[lane];
+                let last_slope = sign * segment.last_slope[lane];
+                // No cubic rises above its higher end by more than a sixth of its two slopes.
+                let reach = (sign * segment.first[lane]).at_least(sign * segment.last[lane])
+                    + (first_slope.at_least(0.0) - last_slope.at_most(0.0)) * (1.0 / 6.0);
+                let may_turn =
+                    ((first_slope < 0.0) | (last_slope < 0.0)) & (reach > this.highest[lane]);
+                inner_tops |= u64::from(is_open & (is_cut | may_turn));
+            }
+            (inner_tops != 0, inner_tops == 0 && this.take(segment, &segment.last, sign))
+        });
         if !has_inner_top {
             return goes_on;
         }
@@ -209,24 +182,18 @@ fn top(segment: &Segment, sign: f64, end: &Lanes, open: Mask) -> (Lanes, Lanes) 
     let share = segment.share_at(*end);
     let value = sign * segment.value(share);
     let local_maximum = segment.local_maximum(sign);
-    let summit_value = sign * segment.value(local_maximum);
-    let higher = turns & local_maximum.gt(0.0) & local_maximum.lt(share) & summit_value.gt(value);
+    let value_at_maximum = sign * segment.value(local_maximum);
+    let higher =
+        turns & local_maximum.gt(0.0) & local_maximum.lt(share) & value_at_maximum.gt(value);
     (
         higher.select(local_maximum, share),
-        higher.select(summit_value, value),
+        higher.select(value_at_maximum, value),
     )
 }
 
-impl Curve for History {
+impl BlockCurve for OutputCurve {
     fn start(&mut self, numbers: &mut Numbers) {
-        let (own, rest) = numbers.as_slice().split_at(self.process.numbers);
-        *numbers = rest.iter();
-        for driver in &mut self.drivers {
-            driver.start(numbers);
-        }
-        self.outline.gather_corners(&self.drivers);
-        self.stepper.start(&mut self.drivers, own);
-        self.steps = 0;
+        self.history.borrow_mut().start(numbers, &mut self.outline);
         self.cursors = [0; WIDTH];
     }
 
@@ -235,19 +202,20 @@ impl Curve for History {
     }
 
     fn at(&mut self, time: &Lanes) -> Lanes {
+        let mut history = self.history.borrow_mut();
         let mut found = Segment::default();
         for lane in (0..WIDTH).filter(|&lane| time[lane] < f64::INFINITY) {
             let lies_later =
                 |segment: &Segment| segment.end[lane] < time[lane] && !segment.last[lane].is_nan();
             let mut index = self.cursors[lane];
-            while index > 0 && !lies_later(&self.segments[index - 1]) {
+            while index > 0 && !lies_later(history.segment(self.output, index - 1)) {
                 index -= 1;
             }
-            while lies_later(self.segment(index)) {
+            while lies_later(history.segment(self.output, index)) {
                 index += 1;
             }
             self.cursors[lane] = index;
-            found.set_lane(lane, &self.segments[index]);
+            found.set_lane(lane, history.segment(self.output, index));
         }
         vectorised!(
             time.lt(f64::INFINITY)
@@ -256,9 +224,11 @@ impl Curve for History {
     }
 
     fn answer_once(&mut self, query: Query, until: &Lanes, level: &Lanes) -> Lanes {
-        self.is_forgetful = query != Query::At;
+        self.history
+            .borrow_mut()
+            .expect_single_pass(query != Query::At);
         let answer = self.answer(query, until, level);
-        self.is_forgetful = false;
+        self.history.borrow_mut().expect_single_pass(false);
         answer
     }
 

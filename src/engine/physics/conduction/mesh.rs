@@ -1,17 +1,47 @@
 //! A meshed rectangle, and one step of its heating.
 
-use super::axis::Axis;
+use super::axis::MeshAxis;
 use super::gas::Reading;
 use super::solid::{Knot, Solid};
 use crate::engine::physics::STEFAN_BOLTZMANN;
+use crate::engine::physics::process::inputs;
 use crate::engine::simd::scalar::Limit;
 use crate::engine::simd::vectorised;
 
 /// Limits on the time step, in seconds. A section that needs shorter steps is undefined.
 pub const STEPS: std::ops::Range<f64> = 0.02..12.0;
 
+inputs! {
+    /// A rectangle of one material, and how a fire heats it.
+    #[derive(PartialEq)]
+    pub struct HeatedSolid {
+        /// The gas never rises after this time.
+        pub gas_rises_until: f64 = "s",
+        convection: f64 = "W m^-2 K^-1",
+        emissivity: f64,
+        /// At the faces that are not heated.
+        heat_loss: f64 = "W m^-2 K^-1",
+        initial_temperature: f64 = "°C",
+        resolution: f64,
+        width: f64 = "m",
+        depth: f64 = "m",
+        heated: HeatedFaces,
+        knots: Vec<Knot>,
+    }
+}
+
+inputs! {
+    #[derive(Clone, Copy, PartialEq)]
+    struct HeatedFaces {
+        left: bool,
+        right: bool,
+        bottom: bool,
+        top: bool,
+    }
+}
+
 #[derive(Clone)]
-pub struct State {
+pub struct MeshState {
     /// The last reading of the gas that has been reached.
     pub reading: usize,
     pub time: f64,
@@ -28,9 +58,9 @@ struct Face {
 }
 
 /// What does not change over time. Nodes run across the width first.
-pub struct Body {
+pub struct Mesh {
     solid: Solid,
-    pub axes: [Axis; 2],
+    pub axes: [MeshAxis; 2],
     /// To the node on the left, on the right, below and above.
     links: [Vec<f32>; 4],
     faces: Vec<Face>,
@@ -42,41 +72,39 @@ pub struct Body {
     tightest: [f64; 2],
 }
 
-impl Body {
-    pub fn new(numbers: &[f64]) -> Option<Body> {
-        let (own, knots) = numbers.split_first_chunk()?;
-        let [
+impl Mesh {
+    /// `None` if the inputs make no mesh.
+    pub fn new(inputs: &HeatedSolid) -> Option<Mesh> {
+        let HeatedSolid {
             convection,
             emissivity,
-            loss,
-            initial,
+            heat_loss: loss,
+            initial_temperature: initial,
             resolution,
             width,
             depth,
-            left,
-            right,
-            bottom,
-            top,
-        ] = *own;
-        if !(numbers
+            heated,
+            ref knots,
+            ..
+        } = *inputs;
+        let properties = knots
             .iter()
-            .all(|number| number.is_finite() && *number >= 0.0)
-            && width * depth > 0.0)
-        {
+            .flat_map(|knot| [knot.temperature, knot.conductivity, knot.heat_capacity]);
+        let mut numbers = [
+            convection, emissivity, loss, initial, resolution, width, depth,
+        ]
+        .into_iter()
+        .chain(properties);
+        if !(numbers.all(|number| number.is_finite() && number >= 0.0) && width * depth > 0.0) {
             return None;
         }
-        let knot = |&[temperature, conductivity, heat_capacity]: &[f64; 3]| Knot {
-            temperature,
-            conductivity,
-            heat_capacity,
-        };
-        let solid = Solid::new(
-            &knots.as_chunks().0.iter().map(knot).collect::<Vec<_>>(),
-            initial,
-        )?;
-        let axes = [(width, [left, right]), (depth, [bottom, top])]
-            .map(|(length, ends)| Axis::new(length, ends.map(|end| end > 0.0), resolution));
-        let mut body = Body {
+        let solid = Solid::new(knots, initial)?;
+        let axes = [
+            (width, [heated.left, heated.right]),
+            (depth, [heated.bottom, heated.top]),
+        ]
+        .map(|(length, ends)| MeshAxis::new(length, ends, resolution));
+        let mut mesh = Mesh {
             solid,
             axes,
             links: Default::default(),
@@ -87,8 +115,8 @@ impl Body {
             initial,
             tightest: [0.0; 2],
         };
-        body.connect();
-        Some(body)
+        mesh.connect();
+        Some(mesh)
     }
 
     fn connect(&mut self) {
@@ -120,7 +148,7 @@ impl Body {
     /// Steps along a line of the gas. Only the last step is shortened, which keeps results continuous.
     pub fn follow(
         &self,
-        state: &mut State,
+        state: &mut MeshState,
         [from, to]: [Reading; 2],
         end: f64,
         potential: &mut [f32],
@@ -145,7 +173,7 @@ impl Body {
         Some(())
     }
 
-    fn step(&self, state: &mut State, gas: f32, length: f32, potential: &mut [f32]) {
+    fn step(&self, state: &mut MeshState, gas: f32, length: f32, potential: &mut [f32]) {
         let (row, nodes) = (self.axes[0].count(), state.enthalpy.len());
         let table = &*self.solid.potential;
         vectorised!(potential = &mut potential[row..] => for (potential, &enthalpy) in potential.iter_mut().zip(&state.enthalpy) {

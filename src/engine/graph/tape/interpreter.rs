@@ -1,11 +1,11 @@
 //! Running a program.
 
-use super::columns::{self, Column};
-use super::curve::Plan;
-use super::guard::Guard;
-use super::program::{Action, Instruction, Operand, Program};
+use super::columns::{self, OperandBlocks};
+use super::guard::BranchGuard;
+use super::program::{Instruction, Opcode, Operand, Program};
+use super::sharing::SharedSolutions;
 use crate::engine::graph::Function;
-use crate::engine::physics::Curve;
+use crate::engine::physics::BlockCurve;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
 
 /// Functions with more arguments than this allocate in each block.
@@ -21,10 +21,10 @@ pub struct Batch<'a> {
 }
 
 /// The working memory of a program.
-pub struct Machine {
+pub struct Interpreter {
     /// The blocks of each register in turn.
     pub registers: Vec<Lanes>,
-    pub curves: Vec<Box<dyn Curve>>,
+    pub curves: Vec<Box<dyn BlockCurve>>,
     /// Blocks in each register.
     blocks: usize,
     /// The inputs of one block of a call or query.
@@ -62,11 +62,15 @@ fn call(function: &Function, arguments: &[Lanes], samples: usize) -> Lanes {
     Lanes::load(result)
 }
 
-impl Machine {
-    pub fn new(program: &Program) -> Machine {
-        Machine {
+impl Interpreter {
+    pub fn new(program: &Program, shared: &mut SharedSolutions) -> Interpreter {
+        Interpreter {
             registers: vec![Lanes::ZERO; program.registers],
-            curves: program.curves.iter().map(Plan::instantiate).collect(),
+            curves: program
+                .curves
+                .iter()
+                .map(|plan| plan.instantiate(shared))
+                .collect(),
             blocks: 1,
             arguments: Vec::new(),
             constants: Default::default(),
@@ -83,9 +87,9 @@ impl Machine {
                 .resize(program.registers * blocks, Lanes::ZERO);
         }
         for instruction in &program.instructions {
-            match (&instruction.guard, &instruction.action) {
+            match (&instruction.guard, &instruction.opcode) {
                 (Some(guard), _) => self.run_guarded(instruction, guard, batch.samples),
-                (_, Action::Load(column)) => {
+                (_, Opcode::Load(column)) => {
                     let values =
                         &batch.points[column * batch.count + batch.first..][..batch.samples];
                     let register = &mut self.registers[instruction.output * blocks..];
@@ -102,7 +106,7 @@ impl Machine {
     #[inline(never)]
     pub fn execute(&mut self, instruction: &Instruction, samples: usize) {
         let (inputs, blocks) = (&instruction.inputs, self.blocks);
-        if matches!(instruction.action, Action::Call(_) | Action::Query(..)) {
+        if matches!(instruction.opcode, Opcode::Call(_) | Opcode::Query(..)) {
             for block in 0..blocks {
                 self.arguments.resize(inputs.len(), Lanes::ZERO);
                 vectorised!(arguments = &mut self.arguments[..] => for (position, &input) in inputs.iter().enumerate() {
@@ -110,7 +114,7 @@ impl Machine {
                 });
                 let filled = WIDTH.min(samples - block * WIDTH);
                 self.registers[instruction.output * blocks + block] =
-                    self.delegate(&instruction.action, filled);
+                    self.delegate(&instruction.opcode, filled);
             }
             return;
         }
@@ -123,7 +127,7 @@ impl Machine {
         let (before, rest) = self.registers.split_at_mut(instruction.output * blocks);
         let (output, after) = rest.split_at_mut(blocks);
         let column = |position: usize| {
-            Column(match inputs[position] {
+            OperandBlocks(match inputs[position] {
                 Operand::Constant(_) => &self.constants[position..=position],
                 Operand::Register(register) if register < instruction.output => {
                     &before[register * blocks..][..blocks]
@@ -133,12 +137,12 @@ impl Machine {
                 }
             })
         };
-        match &instruction.action {
-            Action::Unary(operator) => columns::unary(*operator, column(0), output),
-            Action::Binary(operator) => columns::binary(*operator, [column(0), column(1)], output),
-            Action::Select => columns::select([column(0), column(1), column(2)], output),
-            Action::Table(table) => columns::look_up(table, column(0), output),
-            Action::Load(_) | Action::Fused(_) | Action::Call(_) | Action::Query(..) => {
+        match &instruction.opcode {
+            Opcode::Unary(operator) => columns::unary(*operator, column(0), output),
+            Opcode::Binary(operator) => columns::binary(*operator, [column(0), column(1)], output),
+            Opcode::Select => columns::select([column(0), column(1), column(2)], output),
+            Opcode::Table(table) => columns::look_up(table, column(0), output),
+            Opcode::Load(_) | Opcode::Fused(_) | Opcode::Call(_) | Opcode::Query(..) => {
                 unreachable!("these have loops of their own")
             }
         }
@@ -154,10 +158,10 @@ impl Machine {
     }
 
     /// Hands the arguments to a function or a curve.
-    fn delegate(&mut self, action: &Action, samples: usize) -> Lanes {
-        match *action {
-            Action::Call(function) => call(function, &self.arguments, samples),
-            Action::Query(query, curve) => {
+    fn delegate(&mut self, opcode: &Opcode, samples: usize) -> Lanes {
+        match *opcode {
+            Opcode::Call(function) => call(function, &self.arguments, samples),
+            Opcode::Query(query, curve) => {
                 let curve = &mut self.curves[curve];
                 let numbers = &self.arguments[2..];
                 if numbers.is_empty() {
@@ -171,7 +175,7 @@ impl Machine {
     }
 
     /// Runs an instruction on the samples that need it, packed into full blocks. The others get NaN.
-    fn run_guarded(&mut self, instruction: &Instruction, guard: &Guard, samples: usize) {
+    fn run_guarded(&mut self, instruction: &Instruction, guard: &BranchGuard, samples: usize) {
         let blocks = self.blocks;
         let mut needed = std::mem::take(&mut self.needed);
         needed.clear();
@@ -190,7 +194,7 @@ impl Machine {
         self.registers[output..][..blocks].fill(Lanes::NAN);
         for group in needed.chunks(WIDTH) {
             self.gather(&instruction.inputs, group);
-            let result = self.delegate(&instruction.action, group.len());
+            let result = self.delegate(&instruction.opcode, group.len());
             for (lane, sample) in group.iter().enumerate() {
                 self.registers[output + sample / WIDTH][sample % WIDTH] = result[lane];
             }

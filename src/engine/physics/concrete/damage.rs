@@ -1,52 +1,66 @@
 //! The damage of a concrete member over time: minus the least resistance that it has had.
 
-use super::member::Member;
-use super::root::root;
-use crate::engine::physics::conduction::Fields;
-use crate::engine::physics::process::{Engine, Process};
-use crate::engine::physics::{Curve, Numbers, Outline, Query, search};
+use std::rc::Rc;
+
+use super::inputs::{BendingInputs, BucklingInputs, MomentInputs};
+use super::member::ConcreteMember;
+use crate::engine::numeric::root::root;
+use crate::engine::physics::conduction::{FieldInputs, Fields};
+use crate::engine::physics::process::{DeclaredOutput, Process};
+use crate::engine::physics::{BlockCurve, Numbers, Outline, Query, search};
 use crate::engine::simd::{Lanes, WIDTH};
 
-/// Curves: the gas. Numbers: the list of the section, and that of the member.
-pub static CONCRETE_BEAM: Process = process("concrete beam", 3e5);
-/// As [`CONCRETE_BEAM`].
-pub static CONCRETE_COLUMN: Process = process("concrete column", 5e5);
+const MOMENT: &[DeclaredOutput; 1] = &[DeclaredOutput::new("damage", "kNm")];
+const FORCE: &[DeclaredOutput; 1] = &[DeclaredOutput::new("damage", "kN")];
 
-const fn process(name: &'static str, cost: f64) -> Process {
-    Process {
-        name,
-        curves: 1,
-        numbers: 2,
-        cost,
-        engine: Engine::Own(|drivers| {
-            Box::new(Damage {
-                fields: Fields::new(drivers),
-                outline: Outline::default(),
-                known: vec![Vec::new(); WIDTH],
-            })
-        }),
-    }
+pub static CONCRETE_BENDING: Process = process::<BendingInputs>("concrete_bending", MOMENT, 3e5);
+pub static CONCRETE_BUCKLING: Process = process::<BucklingInputs>("concrete_buckling", FORCE, 5e5);
+/// Minus the moment at a given curvature and load.
+pub static CONCRETE_MOMENT: Process = process::<MomentInputs>("concrete_moment", MOMENT, 3e5);
+
+const fn process<Inputs: FieldInputs<Subject = ConcreteMember>>(
+    name: &'static str,
+    output: &'static [DeclaredOutput; 1],
+    cost: f64,
+) -> Process {
+    Process::direct::<Inputs>(name, output, cost, |drivers, numbers| {
+        Box::new(Damage {
+            fields: Fields::new(drivers, numbers),
+            start_fields: Fields::start::<Inputs>,
+            members: Rc::default(),
+            outline: Outline::default(),
+            known: vec![Vec::new(); WIDTH],
+        })
+    })
 }
 
 /// Of a failure time, in seconds.
 const TOLERANCE: f64 = 0.2;
 /// Before this time, in seconds, thermal stresses alone might make a section stronger than cold.
 const EARLY: f64 = 900.0;
+/// Each checkpoint lies at this many seconds plus a multiple of the one before.
+const FIRST_CHECKPOINT: f64 = 600.0;
+const CHECKPOINT_GROWTH: f64 = 1.2;
 
 /// The times, in seconds, at which a resistance is looked at on the way to a later one.
 fn checkpoints() -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(0.0), |time| Some(600.0 + 1.2 * time))
+    std::iter::successors(Some(0.0), |time| {
+        Some(FIRST_CHECKPOINT + CHECKPOINT_GROWTH * time)
+    })
 }
 
 struct Damage {
     fields: Fields,
+    /// [`Fields::start`] for the inputs of this process.
+    start_fields: fn(&mut Fields, &mut Numbers) -> Vec<Option<ConcreteMember>>,
+    members: Rc<[Option<ConcreteMember>]>,
     outline: Outline,
     /// Each lane's resistances so far, with their times.
     known: Vec<Vec<(f64, f64)>>,
 }
 
 impl Damage {
-    fn resistance(&mut self, lane: usize, member: &Member, time: f64) -> Option<f64> {
+    fn resistance(&mut self, lane: usize, member: &ConcreteMember, time: f64) -> Option<f64> {
         if let Some(known) = self.known[lane].iter().find(|known| known.0 == time) {
             return Some(known.1);
         }
@@ -55,7 +69,7 @@ impl Damage {
         Some(resistance)
     }
 
-    fn least_resistance(&mut self, lane: usize, member: &Member, time: f64) -> Option<f64> {
+    fn least_resistance(&mut self, lane: usize, member: &ConcreteMember, time: f64) -> Option<f64> {
         let field = self.fields.at(lane, time, true)?;
         // Even heating only weakens. A column that bows, or whose temperatures level out, can gain.
         let may_gain_from = match (member.can_buckle(), field.is_symmetric()) {
@@ -74,7 +88,13 @@ impl Damage {
         Some(least)
     }
 
-    fn failure_time(&mut self, lane: usize, member: &Member, load: f64, until: f64) -> Option<f64> {
+    fn failure_time(
+        &mut self,
+        lane: usize,
+        member: &ConcreteMember,
+        load: f64,
+        until: f64,
+    ) -> Option<f64> {
         let mut standing = None;
         for time in checkpoints() {
             let time = time.min(until);
@@ -102,29 +122,27 @@ impl Damage {
     fn each(
         &mut self,
         arguments: [&Lanes; 2],
-        answer: impl Fn(&mut Self, usize, &Member, [f64; 2]) -> Option<f64>,
+        answer: impl Fn(&mut Self, usize, &ConcreteMember, [f64; 2]) -> Option<f64>,
     ) -> Lanes {
         let mut answers = Lanes::NAN;
-        for lane in 0..WIDTH {
+        for (lane, member) in self.members.clone().iter().enumerate() {
             let own = arguments.map(|argument| argument[lane]);
-            if lane > 0
-                && self.fields.repeats_first(lane)
-                && own == arguments.map(|argument| argument[0])
-            {
+            if self.fields.repeats_first(lane) && own == arguments.map(|argument| argument[0]) {
                 answers[lane] = answers[0];
-            } else if let Some(member) = Member::new(&self.fields.subject(lane))
+            } else if let Some(member) = member
+                .as_ref()
                 .filter(|_| !own.iter().any(|number| number.is_nan()))
             {
-                answers[lane] = answer(self, lane, &member, own).unwrap_or(f64::NAN);
+                answers[lane] = answer(self, lane, member, own).unwrap_or(f64::NAN);
             }
         }
         answers
     }
 }
 
-impl Curve for Damage {
+impl BlockCurve for Damage {
     fn start(&mut self, numbers: &mut Numbers) {
-        self.fields.start(numbers);
+        self.members = (self.start_fields)(&mut self.fields, numbers).into();
         self.known.iter_mut().for_each(Vec::clear);
     }
 
@@ -147,7 +165,9 @@ impl Curve for Damage {
                 this.failure_time(lane, member, -level, end)
             }),
             Query::Integral => search::integral(self, until),
-            Query::Lowest | Query::TimeToFall => search::climb(self, query, until, level),
+            Query::Lowest | Query::TimeToFall => {
+                search::extreme_or_crossing(self, query, until, level)
+            }
         }
     }
 }

@@ -1,63 +1,12 @@
-//! Curves that are made by time stepping.
+//! One step of one output of a process.
 
-use super::history::History;
-use super::{Curve, Query};
 use crate::engine::simd::{Lanes, Mask};
-
-/// A kind of curve that is made by time stepping.
-#[derive(Debug)]
-pub struct Process {
-    /// Unique among processes.
-    pub name: &'static str,
-    /// How many curves drive it.
-    pub curves: usize,
-    /// How many numbers it takes, at least.
-    pub numbers: usize,
-    /// Rough nanoseconds per sample, without reading the driving curves.
-    pub cost: f64,
-    pub(super) engine: Engine,
-}
-
-type Drivers = Vec<Box<dyn Curve>>;
-
-#[derive(Debug)]
-pub(super) enum Engine {
-    /// All lanes step together, and a [`History`] answers the queries.
-    Stepped(fn() -> Box<dyn Stepper>),
-    /// A curve that answers them itself. Its numbers are lists, each of which starts with its length.
-    Own(fn(Drivers) -> Box<dyn Curve>),
-}
-
-impl Process {
-    /// How many times its `cost` a query takes. Stepped processes search as they go.
-    pub fn effort(&self, query: Query) -> f64 {
-        let searches = matches!(self.engine, Engine::Own(_)) && query.is_crossing();
-        if searches { 6.0 } else { 1.0 }
-    }
-
-    /// The process as a curve, with working memory of its own.
-    pub fn instantiate(&'static self, drivers: Drivers) -> Box<dyn Curve> {
-        match self.engine {
-            Engine::Stepped(stepper) => Box::new(History::new(self, stepper(), drivers)),
-            Engine::Own(curve) => curve(drivers),
-        }
-    }
-}
-
-/// The state of a process for a block of samples. Each lane keeps its own time.
-pub(super) trait Stepper: Send {
-    /// Returns to time 0 with new samples.
-    fn start(&mut self, curves: &mut [Box<dyn Curve>], numbers: &[Lanes]);
-
-    /// Advances every lane by a step of its own length, which may be zero.
-    fn step(&mut self, curves: &mut [Box<dyn Curve>], segment: &mut Segment);
-}
 
 /// One step of a process: the cubic with given values and slopes at both ends.
 ///
 /// A position on it is a share of its length, and slopes are per whole length.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Segment {
+pub struct Segment {
     pub start: Lanes,
     pub end: Lanes,
     pub first: Lanes,

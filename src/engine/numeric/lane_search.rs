@@ -1,4 +1,6 @@
-//! Narrowing a bracket to a crossing or a peak.
+//! Narrowing a bracket to a crossing or a peak, in all lanes at once.
+//!
+//! `crossing` is the vector form of [`Bracket`](super::root::Bracket), with masks for its branches.
 
 use crate::engine::simd::{Lanes, Mask, vectorised};
 
@@ -13,30 +15,30 @@ const GOLDEN_STEPS: usize = 38;
 const GOLDEN_SHARE: f64 = 0.381_966_011_250_105;
 
 /// A function of time in each lane.
-pub(super) type Function<'a> = &'a mut dyn FnMut(&Lanes) -> Lanes;
+pub type LaneFunction<'a> = &'a mut dyn FnMut(&Lanes) -> Lanes;
 
 /// A point of a function.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Point {
+pub struct LanePoint {
     pub time: Lanes,
     pub value: Lanes,
 }
 
-impl Point {
+impl LanePoint {
     /// Moves to `other` in the given lanes.
     #[inline(always)]
-    pub fn set(&mut self, lanes: Mask, other: Point) {
+    pub fn set(&mut self, lanes: Mask, other: LanePoint) {
         self.time = lanes.select(other.time, self.time);
         self.value = lanes.select(other.value, self.value);
     }
 }
 
 /// The time at which `function` comes up to `level` between two points (the Illinois method).
-pub(super) fn crossing(
-    function: Function,
+pub fn crossing(
+    function: LaneFunction,
     level: &Lanes,
-    mut below: Point,
-    mut above: Point,
+    mut below: LanePoint,
+    mut above: LanePoint,
 ) -> Lanes {
     vectorised!({
         below.value = below.value - *level;
@@ -58,7 +60,7 @@ pub(super) fn crossing(
                 .at_most(above.time - margin);
             let value = function(&time) - *level;
             // An undefined value closes the bracket on an undefined time.
-            let point = Point {
+            let point = LanePoint {
                 time: value.is_nan().select(f64::NAN, time),
                 value,
             };
@@ -74,18 +76,18 @@ pub(super) fn crossing(
 }
 
 #[inline(always)]
-fn secant(below: Point, above: Point) -> Lanes {
+fn secant(below: LanePoint, above: LanePoint) -> Lanes {
     let share = above.value / (above.value - below.value);
     above.time - share.is_finite().select(share, 0.5) * (above.time - below.time)
 }
 
 /// The highest point between two times, given one that is higher than both (golden section).
-pub(super) fn local_maximum(
-    function: Function,
+pub fn local_maximum(
+    function: LaneFunction,
     mut early: Lanes,
-    mut best: Point,
+    mut best: LanePoint,
     mut late: Lanes,
-) -> Point {
+) -> LanePoint {
     vectorised!({
         for _ in 0..GOLDEN_STEPS {
             let go_later = (late - best.time).gt(best.time - early);
@@ -93,7 +95,7 @@ pub(super) fn local_maximum(
             let value = function(&time);
             let better = value.gt(best.value) | value.is_nan();
             let loser = better.select(best.time, time);
-            best.set(better, Point { time, value });
+            best.set(better, LanePoint { time, value });
             let is_early = loser.lt(best.time);
             early = is_early.select(loser, early);
             late = is_early.select(late, loser);

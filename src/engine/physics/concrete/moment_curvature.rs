@@ -1,7 +1,7 @@
 //! The moment-curvature relation of a section under a constant axial load.
 
-use super::root::root;
-use super::section::Section;
+use super::section::FibreSection;
+use crate::engine::numeric::root::root;
 
 const MAX_ITERATIONS: usize = 150;
 /// Of the force, as a share. What is left over is corrected for along the tangent.
@@ -21,8 +21,8 @@ pub struct Bent {
     pub stiffness: f64,
 }
 
-pub struct Path<'a> {
-    section: &'a Section,
+pub struct MomentCurvature<'a> {
+    section: &'a FibreSection,
     load: f64,
     /// The points found so far, from the nearest of which the next search starts.
     known: Vec<Known>,
@@ -35,9 +35,9 @@ struct Known {
     drift: f64,
 }
 
-impl<'a> Path<'a> {
-    pub fn new(section: &'a Section, load: f64) -> Self {
-        Path {
+impl<'a> MomentCurvature<'a> {
+    pub fn new(section: &'a FibreSection, load: f64) -> Self {
+        MomentCurvature {
             section,
             load,
             known: Vec::with_capacity(32),

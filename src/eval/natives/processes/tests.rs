@@ -1,0 +1,95 @@
+//! Every process against its declaration in the standard library.
+
+use crate::diagnostic::FileId;
+use crate::engine::physics::PROCESSES;
+use crate::engine::physics::process::{ANY_UNIT, DeclaredInput, InputShape};
+use crate::eval::stdlib;
+use crate::syntax::{self, Alternative, StatementKind};
+use crate::units::{Dimension, Unit};
+
+fn bodiless_functions() -> Vec<syntax::Function> {
+    let modules = stdlib::module_names().filter_map(stdlib::module);
+    let mut functions = Vec::new();
+    for file in stdlib::prelude().chain(modules) {
+        let (tree, _) = syntax::parse(FileId::default(), file.text);
+        for statement in &tree.statements {
+            if let StatementKind::Function(function) = &statement.kind
+                && function.body.is_none()
+            {
+                functions.push(syntax::Function::clone(function));
+            }
+        }
+    }
+    functions
+}
+
+fn is_word(written: &syntax::Type, word: &str) -> bool {
+    matches!(written.alternatives.as_slice(), [Alternative::Product(product)]
+        if matches!(product.factors.as_slice(), [(name, _)] if &*name.text == word))
+}
+
+fn has_unit(written: &syntax::Type, unit: &str) -> bool {
+    if unit == ANY_UNIT {
+        return is_word(written, "Quantity");
+    }
+    let [Alternative::Product(product)] = written.alternatives.as_slice() else {
+        return false;
+    };
+    let mut factors = product.factors.iter();
+    let dimension = factors.try_fold(Dimension::NUMBER, |product, (name, power)| {
+        let factor = match &*name.text {
+            "Temperature" => Dimension::TEMPERATURE,
+            other => Dimension::named(other)?,
+        };
+        product.checked_mul(factor.checked_pow(*power)?)
+    });
+    let unit = Unit::spelt(unit);
+    dimension == Some(unit.dimension()) && unit.is_absolute() == is_word(written, "Temperature")
+}
+
+fn fits(written: &syntax::Type, shape: &InputShape, unit: &str) -> bool {
+    match (shape, written.alternatives.as_slice()) {
+        (InputShape::Curve, [Alternative::Applied(_, quantity)]) => has_unit(quantity, unit),
+        (InputShape::Curve, _) => is_word(written, "Curve") && unit == ANY_UNIT,
+        (InputShape::Number, _) => has_unit(written, unit),
+        (InputShape::Switch, _) => is_word(written, "Event") || is_word(written, "Switch"),
+        (InputShape::Choice(_), _) => is_word(written, "Text"),
+        (InputShape::List(item), [Alternative::List(inner)]) => fits(inner, item, unit),
+        (InputShape::List(_), _) => false,
+        (InputShape::Record(_), _) => is_word(written, "Record"),
+    }
+}
+
+#[test]
+fn every_process_is_declared_with_the_names_and_dimensions_of_its_inputs() {
+    let functions = bodiless_functions();
+    for process in PROCESSES {
+        let name = format!("_{}", process.name);
+        let declared = functions
+            .iter()
+            .find(|function| *function.name.text == name);
+        let declared = declared.unwrap_or_else(|| panic!("`{name}` is not declared"));
+        assert_eq!(declared.parameters.len(), process.inputs.len(), "{name}");
+        for DeclaredInput {
+            name: input,
+            unit,
+            shape,
+        } in process.inputs
+        {
+            let mut parameters = declared.parameters.iter();
+            let parameter = parameters.find(|parameter| &*parameter.name.text == *input);
+            let written = parameter.and_then(|parameter| parameter.annotation.as_ref());
+            let is_right = written.is_some_and(|written| fits(written, shape, unit));
+            assert!(is_right, "`{input}` of `{name}`");
+        }
+        let result = declared
+            .result
+            .as_ref()
+            .expect("a native declares its result");
+        let is_right = match process.outputs {
+            [only] => is_word(result, "Curve") || fits(result, &InputShape::Curve, only.unit),
+            _ => is_word(result, "Record"),
+        };
+        assert!(is_right, "the result of `{name}`");
+    }
+}
