@@ -57,7 +57,7 @@ impl LimitState for Margin {
         self.tape.cost() + self.mixing.cost()
     }
 
-    fn evaluator(&self) -> methods::Evaluator<'_> {
+    fn evaluator(&self) -> methods::MarginEvaluator<'_> {
         let mut runner = self.tape.runner();
         let mut scratch = Vec::new();
         Box::new(move |points, count, margins| {

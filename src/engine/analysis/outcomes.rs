@@ -6,14 +6,14 @@ use super::cases::{Cases, estimate_cases};
 use super::context::{AnalysisResult, Context};
 use super::model::{EventTree, Leaf, Model};
 use crate::engine::findings::{Accuracy, OutcomeResult, TreeResult};
-use crate::engine::graph::{Binary, Function, Operation, Term, Unary};
+use crate::engine::graph::{Binary, ColumnFunction, Operation, Term, Unary};
 use crate::engine::methods::Method;
 
 /// An outcome is mostly cheap to sample, and its error adds to that of the conditional beta.
 pub const OUTCOME_METHOD: Method = Method::Brief { target_cov: 0.01 };
 
 /// The event that its argument is not NaN.
-static IS_DEFINED: Function = Function {
+static IS_DEFINED: ColumnFunction = ColumnFunction {
     name: "is_defined",
     cost: 0.5,
     evaluate: |inputs, margins| {

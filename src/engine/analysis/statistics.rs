@@ -10,7 +10,7 @@ use super::outcomes::{OUTCOME_METHOD, at_leaf};
 use super::rare::{conditions_of, without_rare_arms};
 use super::weighted::{Effort, Weighted, moments, weighted_values};
 use crate::engine::findings::Probability;
-use crate::engine::graph::{Binary, Function, Term};
+use crate::engine::graph::{Binary, ColumnFunction, Term};
 use crate::engine::methods::Method;
 use crate::engine::random::COPY;
 
@@ -35,7 +35,7 @@ const MAX_SHARES: usize = 200;
 const OUTCOME_SAMPLES: f64 = 10_000.0;
 
 /// Its first argument. An event that is passed through it depends on the other arguments too.
-static TOGETHER_WITH: Function = Function {
+static TOGETHER_WITH: ColumnFunction = ColumnFunction {
     name: "together_with",
     cost: 0.3,
     evaluate: |inputs, outputs| outputs.copy_from_slice(inputs[0]),

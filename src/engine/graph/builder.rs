@@ -8,7 +8,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::{Binary, CurveId, Function, Node, NodeId, Operation, Query, Table, Term, Unary};
+use super::{
+    Binary, ColumnFunction, CurveId, LinearTable, Node, NodeId, Operation, Query, Term, Unary,
+};
 
 /// Whole exponents up to this size become multiplications.
 const LARGEST_EXPANDED_EXPONENT: f64 = 8.0;
@@ -209,7 +211,7 @@ impl Graph {
     pub fn table(&mut self, xs: &[f64], ys: &[f64], x: Term) -> Term {
         assert_eq!(xs.len(), ys.len(), "a table has one value for each point");
         self.look_up(
-            Arc::new(Table {
+            Arc::new(LinearTable {
                 xs: xs.into(),
                 ys: ys.into(),
             }),
@@ -217,7 +219,7 @@ impl Graph {
         )
     }
 
-    pub(super) fn look_up(&mut self, table: Arc<Table>, x: Term) -> Term {
+    pub(super) fn look_up(&mut self, table: Arc<LinearTable>, x: Term) -> Term {
         match x {
             Term::Constant(x) => table.at(x).into(),
             Term::Node(_) => self.add(Operation::Table(table), &[x]),
@@ -225,7 +227,7 @@ impl Graph {
     }
 
     /// Applies a function, which must be a `static`: it is known by its address.
-    pub fn call(&mut self, function: &'static Function, arguments: &[Term]) -> Term {
+    pub fn call(&mut self, function: &'static ColumnFunction, arguments: &[Term]) -> Term {
         let constants: Option<Vec<f64>> = arguments.iter().map(|term| term.constant()).collect();
         let Some(constants) = constants else {
             return self.add(Operation::Call(function), arguments);

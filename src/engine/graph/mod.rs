@@ -19,7 +19,7 @@ mod tests;
 pub use bounds::Support;
 pub use builder::Graph;
 pub use curves::Formula;
-pub use node::{CurveId, Function, Node, NodeId, Operation, Query, Table, Term};
+pub use node::{ColumnFunction, CurveId, LinearTable, Node, NodeId, Operation, Query, Term};
 pub use operators::{Binary, ROUNDING, Unary};
 pub use symbol::Symbol;
 pub use tape::Tape;

@@ -112,9 +112,9 @@ pub enum Operation {
     /// An event, the value if it happens, and the value if not.
     Select,
     /// Where to read the table.
-    Table(Arc<Table>),
+    Table(Arc<LinearTable>),
     /// The arguments.
-    Call(&'static Function),
+    Call(&'static ColumnFunction),
     /// The value, which is passed on unchanged.
     Mark(u32),
     /// The value of an inlined formula, which is passed on; the time at which it is read; and its
@@ -133,7 +133,7 @@ pub use crate::engine::physics::Query;
 
 /// A pure function on columns of samples. A sample's result may depend on its own inputs only.
 #[derive(Debug)]
-pub struct Function {
+pub struct ColumnFunction {
     pub name: &'static str,
     /// Rough nanoseconds per sample.
     pub cost: f64,
@@ -143,12 +143,12 @@ pub struct Function {
 
 /// Points joined by straight lines, and level beyond the ends.
 #[derive(Debug)]
-pub struct Table {
+pub struct LinearTable {
     pub xs: Box<[f64]>,
     pub ys: Box<[f64]>,
 }
 
-impl Table {
+impl LinearTable {
     /// The value at `x`.
     pub fn at(&self, x: f64) -> f64 {
         if x.is_nan() || self.xs.is_empty() {
@@ -168,8 +168,8 @@ impl Table {
     }
 }
 
-impl Function {
-    fn identity(&self) -> *const Function {
+impl ColumnFunction {
+    fn identity(&self) -> *const ColumnFunction {
         self
     }
 }
@@ -197,4 +197,4 @@ macro_rules! compare_by_identity {
         }
     )*};
 }
-compare_by_identity!(Term, Table, Function, Process);
+compare_by_identity!(Term, LinearTable, ColumnFunction, Process);

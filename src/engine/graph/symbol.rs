@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Binary, Function, Graph, Term, Unary};
+use super::{Binary, ColumnFunction, Graph, Term, Unary};
 
 /// A graph on loan to a formula.
 pub struct Symbols(RefCell<Graph>);
@@ -59,7 +59,7 @@ impl Symbol<'_> {
     }
 
     /// `function` of this term and the others.
-    pub fn call(self, function: &'static Function, others: &[Term]) -> Self {
+    pub fn call(self, function: &'static ColumnFunction, others: &[Term]) -> Self {
         self.build(|graph| graph.call(function, &[&[self.term], others].concat()))
     }
 

@@ -1,8 +1,8 @@
 //! Decides how many samples each stratum gets, and when to stop. Work is reckoned from the stated
 //! costs and never from a clock, so the same script always does the same.
 
-use super::problem::{Meter, SECOND};
-use super::sampler::{Sampler, Source};
+use super::problem::{SECOND, WorkCounter};
+use super::sampler::{Sampler, SamplingScheme};
 use super::{Accuracy, MethodError, RawEstimate, interval};
 use rayon::prelude::*;
 
@@ -46,7 +46,8 @@ pub fn total(samplers: &[Sampler], known: f64) -> RawEstimate {
 /// found nothing either. Then its bound widens the interval only.
 fn error_in_total(sampler: &Sampler) -> f64 {
     let estimate = sampler.estimate();
-    let searched_in_vain = sampler.exploration.is_some() && matches!(sampler.source, Source::Crude);
+    let searched_in_vain =
+        sampler.exploration.is_some() && matches!(sampler.source, SamplingScheme::Crude);
     sampler.probability
         * match estimate.accuracy {
             Accuracy::Sampled => estimate.standard_error,
@@ -73,7 +74,7 @@ pub fn sample_to_goal(
     samplers: &mut [Sampler],
     known: f64,
     goal: Goal,
-    meter: &Meter,
+    meter: &WorkCounter,
 ) -> Result<(), MethodError> {
     let mut work = 0.0;
     loop {
@@ -170,7 +171,7 @@ fn wanted_samples(samplers: &[Sampler], known: f64, goal: Goal) -> Vec<f64> {
 pub fn sample_exactly(
     samplers: &mut [Sampler],
     samples: u64,
-    meter: &Meter,
+    meter: &WorkCounter,
 ) -> Result<(), MethodError> {
     let strata = samplers.len() as u64;
     if samples < 2 * strata {

@@ -4,8 +4,8 @@ use super::allocation::{self, Goal, sample_exactly, sample_to_goal};
 use super::approximation::{Order, approximate};
 use super::explore::{EXPLORING_EFFORT, Exploration, Pilot, explore, glance};
 use super::mixture::Mixture;
-use super::problem::{MIN_KEPT_POINTS, Meter, Problem, SECOND, Side};
-use super::sampler::{Sampler, Source};
+use super::problem::{MIN_KEPT_POINTS, Problem, SECOND, Side, WorkCounter};
+use super::sampler::{Sampler, SamplingScheme};
 use super::{
     Accuracy, Control, Estimate, FailurePoint, Method, MethodError, Stratum, StratumEstimate,
     Warning, fit, interval, regions,
@@ -21,7 +21,7 @@ const QUICK_SAMPLE: Goal = Goal {
     least_work: 0.0,
     most_work: 2.0 * SECOND,
 };
-/// Below this cost, a moment of further sampling is worth having beyond the target.
+/// Below this cost, sampling goes on briefly beyond the target.
 const CHEAP: f64 = 1e-6 * SECOND;
 /// With fewer failures than this, the sampling error is itself a rough guess.
 const FEW_FAILURES: u64 = 20;
@@ -43,7 +43,7 @@ pub fn estimate(
             warnings: Vec::new(),
         });
     }
-    let meter = Meter::new(control);
+    let meter = WorkCounter::new(control);
     let mut problems: Vec<Problem> = (strata.iter())
         .map(|stratum| Problem::new(stratum.limit_state, &meter, strata.len()))
         .collect();
@@ -87,7 +87,7 @@ pub fn estimate(
         let mut sampler = Sampler::new(
             problem,
             strata[index].probability,
-            Source::Crude,
+            SamplingScheme::Crude,
             stream.child(0),
         );
         prepare(&mut sampler, method, searched[index], goal, stream.child(1))?;
@@ -140,11 +140,12 @@ fn prepare(
     let problem = sampler.problem;
     match method {
         Method::MonteCarlo { .. } => {}
-        Method::LatinHypercube { .. } => sampler.source = Source::Hypercube,
+        Method::LatinHypercube { .. } => sampler.source = SamplingScheme::Hypercube,
         _ if !search => {}
-        Method::SubsetSimulation { .. } => {
-            sampler.aim(Source::Subset, &Pilot::draw(problem, &mut stream.random())?)
-        }
+        Method::SubsetSimulation { .. } => sampler.aim(
+            SamplingScheme::Subset,
+            &Pilot::draw(problem, &mut stream.random())?,
+        ),
         Method::ImportanceSampling { .. } => {
             aim_at_design_points(sampler, explore(problem, stream, goal.cov)?)?
         }
@@ -165,7 +166,7 @@ fn aim_at_design_points(sampler: &mut Sampler, found: Exploration) -> Result<(),
         return sampler.adapt(found);
     }
     sampler.aim(
-        Source::Importance(Mixture::defensive(components)),
+        SamplingScheme::Importance(Mixture::defensive(components)),
         &found.pilot,
     );
     sampler.exploration = Some(found);
@@ -189,7 +190,7 @@ fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate 
     }
     let aimed = samplers
         .iter()
-        .find(|sampler| !matches!(sampler.source, Source::Crude));
+        .find(|sampler| !matches!(sampler.source, SamplingScheme::Crude));
     let method = aimed.unwrap_or(&samplers[0]).source.name();
     Estimate {
         total,
@@ -215,7 +216,7 @@ fn describe(sampler: &Sampler) -> StratumEstimate {
     }
 }
 
-/// One sentence for each course that some stratum took.
+/// One sentence for each sampling scheme that some stratum used.
 fn notes(samplers: &[Sampler], strata: &[StratumEstimate]) -> Vec<String> {
     let mut courses: Vec<(&str, usize)> = Vec::new();
     for course in samplers
@@ -248,17 +249,19 @@ fn course(sampler: &Sampler, result: &StratumEstimate) -> &'static str {
         result.probability.accuracy,
         sampler.exploration.is_some(),
     ) {
-        (Source::Crude, Accuracy::AtMost, true) => {
+        (SamplingScheme::Crude, Accuracy::AtMost, true) => {
             "neither sampling nor a search far into the tails found a failure, so only a bound is known"
         }
         (_, Accuracy::AtMost, _) => "no sample failed, so only a bound is known",
         (_, Accuracy::AtLeast, _) => "every sample failed, so only a bound is known",
-        (Source::Crude, _, true) => "failure was common enough for plain Monte Carlo",
-        (Source::Crude, ..) => "independent samples were drawn, with no search for failure regions",
-        (Source::Hypercube, ..) => {
+        (SamplingScheme::Crude, _, true) => "failure was common enough for plain Monte Carlo",
+        (SamplingScheme::Crude, ..) => {
+            "independent samples were drawn, with no search for failure regions"
+        }
+        (SamplingScheme::Hypercube, ..) => {
             "Latin hypercubes were drawn; the error given is that of Monte Carlo, which is on the safe side"
         }
-        (Source::Subset, ..) => "independent runs of subset simulation were averaged",
+        (SamplingScheme::Subset, ..) => "independent runs of subset simulation were averaged",
         _ if sampler.side == Side::Survival => {
             "failure is the rule, so importance sampling estimated the probability of survival"
         }

@@ -1,8 +1,8 @@
 //! FORM and SORM, each checked against a quick sample.
 
-use super::problem::{Point, Problem, SECOND};
+use super::problem::{NormalPoint, Problem, SECOND};
 use super::sampler::Sampler;
-use super::search::DesignPoint;
+use super::search::LocalDesignPoint;
 use super::{Accuracy, Estimate, MethodError, RawEstimate, Warning, interval, regions};
 use crate::engine::numeric::normal::{density, pf_of};
 use nalgebra::DMatrix;
@@ -126,7 +126,7 @@ fn disagrees(approximation: &RawEstimate, sample: &RawEstimate) -> bool {
 }
 
 /// The nearest design point, unless the sample has crossed the surface nearer still.
-fn nearest_design_point<'a>(sampler: &'a Sampler) -> Option<&'a DesignPoint> {
+fn nearest_design_point<'a>(sampler: &'a Sampler) -> Option<&'a LocalDesignPoint> {
     let far_side = sampler.exploration.as_ref()?.far_side;
     let nearest = sampler.design_points().first()?;
     let refuted = sampler.tally.particles().iter().any(|hit| {
@@ -138,7 +138,7 @@ fn nearest_design_point<'a>(sampler: &'a Sampler) -> Option<&'a DesignPoint> {
 }
 
 /// The probability beyond the design point by Hohenbichler and Rackwitz (1988), if it applies.
-fn second_order(problem: &Problem, design: &DesignPoint) -> Result<Option<f64>, MethodError> {
+fn second_order(problem: &Problem, design: &LocalDesignPoint) -> Result<Option<f64>, MethodError> {
     let distance = design.beta.abs();
     let first_order = pf_of(distance);
     let size = problem.dimension - 1;
@@ -160,14 +160,14 @@ fn second_order(problem: &Problem, design: &DesignPoint) -> Result<Option<f64>, 
     Ok((factors.min() > 0.01 && probability < 1.0).then_some(probability))
 }
 
-/// The second derivatives of the margin within the touching plane, over its slope.
-fn curvatures(problem: &Problem, design: &DesignPoint) -> Result<DMatrix<f64>, MethodError> {
+/// The second derivatives of the margin within the tangent plane, over its slope.
+fn curvatures(problem: &Problem, design: &LocalDesignPoint) -> Result<DMatrix<f64>, MethodError> {
     let size = problem.dimension - 1;
     // The reflection that swaps the normal with the last axis turns the others into tangents.
     let mut mirror = design.gradient.normalize();
     mirror[size] += mirror[size].signum();
     mirror.normalize_mut();
-    let tangent = |index: usize| -> Point {
+    let tangent = |index: usize| -> NormalPoint {
         let mut tangent = &mirror * (-2.0 * mirror[index]);
         tangent[index] += 1.0;
         tangent * CURVATURE_STEP

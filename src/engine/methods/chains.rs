@@ -1,7 +1,7 @@
 //! Populations of Markov chains that are led to a rare side of the limit state.
 
 use super::MethodError;
-use super::problem::{Particle, Point, Problem, Side, effective_size};
+use super::problem::{NormalPoint, Particle, Problem, Side, effective_size};
 use crate::engine::numeric::stream::Random;
 
 /// The share of a population that passes to the next level.
@@ -145,7 +145,7 @@ impl<'a> Chains<'a> {
     ) -> Result<(), MethodError> {
         self.resample(random);
         for _ in 0..MOVES {
-            let propose = |particle: &Particle| -> Point {
+            let propose = |particle: &Particle| -> NormalPoint {
                 // Strides vary, because regions of one population differ in size.
                 let stride = (self.stride * (0.3 + 1.4 * random.uniform())).min(1.0);
                 let kept = (1.0 - stride * stride).sqrt();

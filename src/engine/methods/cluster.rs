@@ -1,10 +1,10 @@
 //! Divides a weighted sample into groups that one normal distribution each can cover.
 
-use super::problem::{Particle, Point, effective_size};
-use super::search::DesignPoint;
+use super::problem::{NormalPoint, Particle, effective_size};
+use super::search::LocalDesignPoint;
 
 const MAX_CLUSTERS: usize = 24;
-/// Groups with less of the weight than this are not worth a look.
+/// Groups with less of the weight than this are ignored.
 const NEGLIGIBLE_SHARE: f64 = 1e-4;
 
 pub struct Cluster<'a> {
@@ -15,7 +15,7 @@ pub struct Cluster<'a> {
     pub weight: f64,
     /// The number of independent points that the members are worth.
     pub size: f64,
-    pub mean: Point,
+    pub mean: NormalPoint,
     independence: f64,
 }
 
@@ -29,7 +29,7 @@ impl<'a> Cluster<'a> {
             .map(|member| member.weight.min(ceiling))
             .collect();
         let total: f64 = weights.iter().sum();
-        let mut mean = Point::zeros(members[0].point.len());
+        let mut mean = NormalPoint::zeros(members[0].point.len());
         for (member, weight) in members.iter().zip(&mut weights) {
             *weight /= total;
             mean.axpy(*weight, &member.point, 1.0);
@@ -45,14 +45,14 @@ impl<'a> Cluster<'a> {
         }
     }
 
-    pub fn weighted_points(&self) -> impl Iterator<Item = (&Point, f64)> {
+    pub fn weighted_points(&self) -> impl Iterator<Item = (&NormalPoint, f64)> {
         self.members
             .iter()
             .map(|member| &member.point)
             .zip(self.weights.iter().copied())
     }
 
-    pub fn variance_along(&self, axis: &Point) -> f64 {
+    pub fn variance_along(&self, axis: &NormalPoint) -> f64 {
         let centre = self.mean.dot(axis);
         let offsets = self
             .weighted_points()
@@ -70,15 +70,16 @@ impl<'a> Cluster<'a> {
     }
 
     /// The direction of the largest variance, by power iteration from the farthest member.
-    pub fn widest_axis(&self) -> Option<Point> {
-        let reach = |(point, weight): &(&Point, f64)| weight * point.metric_distance(&self.mean);
+    pub fn widest_axis(&self) -> Option<NormalPoint> {
+        let reach =
+            |(point, weight): &(&NormalPoint, f64)| weight * point.metric_distance(&self.mean);
         let farthest = self
             .weighted_points()
             .max_by(|a, b| reach(a).total_cmp(&reach(b)))?;
         let mut axis = (farthest.0 - &self.mean).try_normalize(1e-12)?;
         for _ in 0..8 {
             let centre = self.mean.dot(&axis);
-            let mut next = Point::zeros(axis.len());
+            let mut next = NormalPoint::zeros(axis.len());
             for (point, weight) in self.weighted_points() {
                 next.axpy(weight * (point.dot(&axis) - centre), point, 1.0);
             }
@@ -87,9 +88,10 @@ impl<'a> Cluster<'a> {
         Some(axis)
     }
 
-    /// Two halves if the cluster is too wide, or its body and its strays if it has any.
+    /// Two halves if the cluster is too wide, or its core and its outliers if it has any.
     fn split(&self) -> Option<[Self; 2]> {
-        let too_wide = |axis: &Point| self.variance_along(axis) > 1.3 * self.chance_variances()[1];
+        let too_wide =
+            |axis: &NormalPoint| self.variance_along(axis) > 1.3 * self.chance_variances()[1];
         let distance = self.mean.norm();
         let (axis, cut) = match self.widest_axis().filter(too_wide) {
             Some(axis) => {
@@ -126,10 +128,10 @@ impl<'a> Cluster<'a> {
 }
 
 /// The points that belong to each design point, and last those that belong to none. A point
-/// belongs if it falls short of the touching plane by less than `slack` times beta.
+/// belongs if it falls short of the tangent plane by less than `slack` times beta.
 pub fn by_design_point<'a>(
     particles: impl Iterator<Item = &'a Particle>,
-    design_points: &[DesignPoint],
+    design_points: &[LocalDesignPoint],
     slack: f64,
 ) -> Vec<Vec<&'a Particle>> {
     let mut groups = vec![Vec::new(); design_points.len() + 1];

@@ -1,10 +1,10 @@
-//! Finds where a limit state fails, by means whose blind spots differ: a crude sample, widened
+//! Finds where a limit state fails, by methods that miss different regions: a crude sample, widened
 //! samples that need only the sign of the margin, levels of the margin, and gradient searches.
 
 use super::MethodError;
 use super::chains::{Population, cool, descend, scatter};
-use super::problem::{Particle, Point, Problem, SECOND, Side, effective_size, fails};
-use super::search::{DesignPoint, design_points};
+use super::problem::{NormalPoint, Particle, Problem, SECOND, Side, effective_size, fails};
+use super::search::{LocalDesignPoint, design_points};
 use crate::engine::numeric::stream::{Random, Stream};
 
 /// About how many evaluations exploring and fitting take, in populations.
@@ -12,7 +12,7 @@ pub const EXPLORING_EFFORT: f64 = 60.0;
 const SIGMAS: [f64; 7] = [1.4, 2.0, 2.8, 4.0, 6.0, 9.0, 16.0];
 /// Levels of the margin are followed down to this logarithm of probability, about beta 12.
 pub const DEEPEST_LEVEL: f64 = -75.0;
-/// What is less likely than another find by this logarithm does not matter beside it.
+/// What is less likely than another region by this logarithm is ignored.
 const IRRELEVANT: f64 = 9.0;
 
 /// A first crude sample.
@@ -52,16 +52,16 @@ pub struct Exploration {
     pub pilot: Pilot,
     /// Whether crude sampling reaches the target sooner than a search for the rare side would end.
     pub crude_suffices: bool,
-    /// Points on the rare side, from all means together; empty if crude sampling suffices.
+    /// Points on the rare side, from all methods together; empty if crude sampling suffices.
     pub hits: Vec<Particle>,
     /// The side that the origin is not on.
     pub far_side: Side,
-    pub design_points: Vec<DesignPoint>,
+    pub design_points: Vec<LocalDesignPoint>,
 }
 
 impl Exploration {
     /// The design points, if they lie towards the rare side.
-    pub fn aims(&self) -> &[DesignPoint] {
+    pub fn aims(&self) -> &[LocalDesignPoint] {
         if self.far_side == self.pilot.rare_side {
             &self.design_points
         } else {
@@ -86,7 +86,7 @@ pub fn explore(
     } else {
         find_hits(problem, &pilot, random)?
     };
-    let far_side = Side::opposite_to(problem.margins(&[Point::zeros(problem.dimension)])?[0]);
+    let far_side = Side::opposite_to(problem.margins(&[NormalPoint::zeros(problem.dimension)])?[0]);
     let leads = hits
         .iter()
         .chain(&pilot.particles)
@@ -106,7 +106,7 @@ pub fn explore(
 pub fn glance(problem: &Problem, stream: Stream) -> Result<Option<Exploration>, MethodError> {
     let random = &mut stream.random();
     let pilot = Pilot::of_size(problem, random, problem.population)?;
-    let far_side = Side::opposite_to(problem.margins(&[Point::zeros(problem.dimension)])?[0]);
+    let far_side = Side::opposite_to(problem.margins(&[NormalPoint::zeros(problem.dimension)])?[0]);
     let design_points = design_points(problem, far_side, Vec::new(), random)?;
     let is_explained = |hit: &Particle| {
         design_points
@@ -149,7 +149,7 @@ fn find_hits(
     let floor = (best(&populations) - IRRELEVANT).max(deepest);
     populations.extend(descend(problem, side, random, floor)?);
     if populations.is_empty() {
-        // Before an event is called unseen, look as much harder as a moment's work allows.
+        // Before reporting that no failure was seen, search further within a small budget.
         let pass = (SIGMAS.len() * 6 * problem.population) as f64 * (problem.cost + 100.0);
         let passes = (1e-4 * SECOND * problem.population as f64 / pass) as usize;
         populations = widen(problem, side, random, passes)?;
@@ -166,7 +166,7 @@ fn find_hits(
             .filter(|found| found.log_probability >= floor)
             .map(|found| found.hits),
     );
-    // The estimates are too rough to weigh one means against another, so each counts the same.
+    // The estimates are too rough to weigh one method against another, so each counts the same.
     for hits in &mut samples {
         let weights = hits.iter().map(|hit| hit.weight);
         let scale = (effective_size(weights.clone()) / 50.0).min(1.0) / weights.sum::<f64>();
@@ -176,7 +176,7 @@ fn find_hits(
 }
 
 /// Samples ever wider distributions until hits are common. Returns the hits twice: weighted for
-/// the standard normal distribution, which is best in few dimensions, and cooled down to it.
+/// the standard normal distribution, which is best in few dimensions, and annealed to it.
 fn widen(
     problem: &Problem,
     side: Side,

@@ -1,9 +1,9 @@
 //! Fits the components of an importance sampling mixture to a weighted sample of hits.
 
 use super::cluster::{Cluster, by_design_point};
-use super::mixture::{Component, with_total_share};
-use super::problem::{Particle, Point};
-use super::search::{DesignPoint, without};
+use super::mixture::{MixtureComponent, with_total_share};
+use super::problem::{NormalPoint, Particle};
+use super::search::{LocalDesignPoint, without};
 use crate::engine::numeric::normal::pf_of;
 use nalgebra::DMatrix;
 
@@ -13,9 +13,9 @@ const FULL_COVARIANCE_DIMENSION: usize = 16;
 const SHAPE_SIZE: f64 = 25.0;
 
 /// Standard normal distributions at the design points, by their first-order probabilities.
-pub fn at_design_points(design_points: &[DesignPoint]) -> Vec<Component> {
-    let component = |design: &DesignPoint| {
-        Component::round(pf_of(design.beta.abs()), design.point.clone(), 1.0)
+pub fn at_design_points(design_points: &[LocalDesignPoint]) -> Vec<MixtureComponent> {
+    let component = |design: &LocalDesignPoint| {
+        MixtureComponent::round(pf_of(design.beta.abs()), design.point.clone(), 1.0)
     };
     favour_small(design_points.iter().map(component).collect())
 }
@@ -24,9 +24,9 @@ pub fn at_design_points(design_points: &[DesignPoint]) -> Vec<Component> {
 /// standard normal distribution and so covers its tails. The shares sum to 1.
 pub fn to_sample(
     hits: &[Particle],
-    design_points: &[DesignPoint],
+    design_points: &[LocalDesignPoint],
     independence: f64,
-) -> Vec<Component> {
+) -> Vec<MixtureComponent> {
     let mut components = Vec::new();
     for (index, group) in by_design_point(hits.iter(), design_points, 0.15)
         .into_iter()
@@ -35,14 +35,14 @@ pub fn to_sample(
         if group.is_empty() {
             continue;
         }
-        let origin = Point::zeros(group[0].point.len());
+        let origin = NormalPoint::zeros(group[0].point.len());
         let prior = design_points
             .get(index)
             .map_or(&origin, |design| &design.point);
         for cluster in Cluster::new(group, independence).divide() {
             let mean = shrink(&cluster.mean, prior, cluster.size);
             if cluster.size < SHAPE_SIZE {
-                components.push(Component::round(cluster.weight, mean, 1.0));
+                components.push(MixtureComponent::round(cluster.weight, mean, 1.0));
                 continue;
             }
             let close = shaped(&cluster, mean);
@@ -59,7 +59,7 @@ pub fn to_sample(
 }
 
 /// Drops components that do not matter, and raises the small ones, whose shares are least certain.
-fn favour_small(components: Vec<Component>) -> Vec<Component> {
+fn favour_small(components: Vec<MixtureComponent>) -> Vec<MixtureComponent> {
     let mut components = with_total_share(components, 1.0);
     components.retain(|component| component.share > 1e-5);
     for component in &mut components {
@@ -70,7 +70,7 @@ fn favour_small(components: Vec<Component>) -> Vec<Component> {
 
 /// Noise in a mean of many dimensions ruins the weights. Coordinates that stand out are kept, and
 /// the others drawn towards the prior (James and Stein).
-fn shrink(mean: &Point, prior: &Point, size: f64) -> Point {
+fn shrink(mean: &NormalPoint, prior: &NormalPoint, size: f64) -> NormalPoint {
     let shift = mean - prior;
     let outstanding = (2.0 * libm::log(mean.len() as f64) / size).sqrt();
     let small = shift.iter().filter(|value| value.abs() < outstanding);
@@ -87,9 +87,10 @@ fn shrink(mean: &Point, prior: &Point, size: f64) -> Point {
 }
 
 /// The cluster's shape, as far as it differs from the standard normal by more than chance.
-fn shaped(cluster: &Cluster, mean: Point) -> Component {
+fn shaped(cluster: &Cluster, mean: NormalPoint) -> MixtureComponent {
     let [low, high] = cluster.chance_variances();
-    let spread = |(point, weight): (&Point, f64)| weight * (point - &cluster.mean).norm_squared();
+    let spread =
+        |(point, weight): (&NormalPoint, f64)| weight * (point - &cluster.mean).norm_squared();
     let mut other_variance: f64 = cluster.weighted_points().map(spread).sum();
     let mut axes = Vec::new();
     for axis in candidate_axes(cluster) {
@@ -108,7 +109,7 @@ fn shaped(cluster: &Cluster, mean: Point) -> Component {
     } else {
         1.0
     };
-    Component {
+    MixtureComponent {
         share: 0.5 * cluster.weight,
         mean,
         deviation,
@@ -116,7 +117,7 @@ fn shaped(cluster: &Cluster, mean: Point) -> Component {
     }
 }
 
-fn candidate_axes(cluster: &Cluster) -> Vec<Point> {
+fn candidate_axes(cluster: &Cluster) -> Vec<NormalPoint> {
     let dimension = cluster.mean.len();
     if dimension <= FULL_COVARIANCE_DIMENSION {
         let mut covariance = DMatrix::zeros(dimension, dimension);
@@ -126,7 +127,7 @@ fn candidate_axes(cluster: &Cluster) -> Vec<Point> {
         }
         let eigen = covariance.try_symmetric_eigen(f64::EPSILON, 1000);
         return (eigen.iter())
-            .flat_map(|eigen| eigen.eigenvectors.column_iter().map(Point::from))
+            .flat_map(|eigen| eigen.eigenvectors.column_iter().map(NormalPoint::from))
             .collect();
     }
     let Some(outwards) = cluster.mean.try_normalize(1e-9) else {

@@ -1,27 +1,27 @@
 //! Mixtures of normal distributions, from which importance sampling draws.
 
-use super::problem::Point;
+use super::problem::NormalPoint;
 use crate::engine::numeric::stream::Random;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
 
 /// The share of points drawn from the standard normal distribution itself. No weight can exceed
 /// its inverse, whatever the other components miss.
 pub const CRUDE_SHARE: f64 = 0.04;
-/// The share drawn from a widened distribution, which stumbles on regions that were overlooked.
+/// The share drawn from a widened distribution, which can hit regions that the search missed.
 const WIDE_SHARE: f64 = 0.1;
 
 /// A normal distribution with one deviation in all directions but a few.
 #[derive(Clone)]
-pub struct Component {
+pub struct MixtureComponent {
     pub share: f64,
-    pub mean: Point,
+    pub mean: NormalPoint,
     pub deviation: f64,
     /// Orthonormal directions, each with a deviation of its own.
-    pub axes: Vec<(Point, f64)>,
+    pub axes: Vec<(NormalPoint, f64)>,
 }
 
-impl Component {
-    pub fn round(share: f64, mean: Point, deviation: f64) -> Self {
+impl MixtureComponent {
+    pub fn round(share: f64, mean: NormalPoint, deviation: f64) -> Self {
         Self {
             share,
             mean,
@@ -65,7 +65,10 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Scales the shares so that they sum to `total`.
-pub fn with_total_share(mut components: Vec<Component>, total: f64) -> Vec<Component> {
+pub fn with_total_share(
+    mut components: Vec<MixtureComponent>,
+    total: f64,
+) -> Vec<MixtureComponent> {
     let sum: f64 = components.iter().map(|component| component.share).sum();
     for component in &mut components {
         component.share = component.share / sum * total;
@@ -76,7 +79,7 @@ pub fn with_total_share(mut components: Vec<Component>, total: f64) -> Vec<Compo
 #[derive(Clone)]
 pub struct Mixture {
     /// Those given, then the two defensive ones.
-    components: Vec<Component>,
+    components: Vec<MixtureComponent>,
     log_peaks: Vec<f64>,
     cumulative_shares: Vec<f64>,
     /// Weights are given in units of this, so that their squares do not underflow.
@@ -85,27 +88,31 @@ pub struct Mixture {
 
 impl Mixture {
     /// Adds the defensive components to `aimed`, which must not be empty.
-    pub fn defensive(aimed: Vec<Component>) -> Self {
+    pub fn defensive(aimed: Vec<MixtureComponent>) -> Self {
         let mut components = with_total_share(aimed, 1.0 - CRUDE_SHARE - WIDE_SHARE);
         components.sort_by(|a, b| b.share.total_cmp(&a.share));
         let centre = components[0].mean.clone();
-        let origin = Point::zeros(centre.len());
+        let origin = NormalPoint::zeros(centre.len());
         let widening = (1.0 + centre.norm_squared() / centre.len() as f64).sqrt();
-        components.push(Component::round(WIDE_SHARE, origin.clone(), widening));
-        components.push(Component::round(CRUDE_SHARE, origin, 1.0));
-        let accumulate = |sum: &mut f64, component: &Component| {
+        components.push(MixtureComponent::round(
+            WIDE_SHARE,
+            origin.clone(),
+            widening,
+        ));
+        components.push(MixtureComponent::round(CRUDE_SHARE, origin, 1.0));
+        let accumulate = |sum: &mut f64, component: &MixtureComponent| {
             *sum += component.share;
             Some(*sum)
         };
         Self {
-            log_peaks: components.iter().map(Component::log_peak).collect(),
+            log_peaks: components.iter().map(MixtureComponent::log_peak).collect(),
             cumulative_shares: components.iter().scan(0.0, accumulate).collect(),
             components,
             log_unit: -0.5 * centre.norm_squared().min(1400.0),
         }
     }
 
-    pub fn aimed(&self) -> &[Component] {
+    pub fn aimed(&self) -> &[MixtureComponent] {
         &self.components[..self.components.len() - 2]
     }
 
@@ -116,8 +123,9 @@ impl Mixture {
     /// Rough nanoseconds that the mixture adds to a point.
     pub fn cost(&self) -> f64 {
         let dimension = self.components[0].mean.len() as f64;
-        let each =
-            |component: &Component| 1.0 + 0.1 * dimension * (1 + component.axes.len()) as f64;
+        let each = |component: &MixtureComponent| {
+            1.0 + 0.1 * dimension * (1 + component.axes.len()) as f64
+        };
         60.0 + 3.0 * dimension + self.components.iter().map(each).sum::<f64>()
     }
 

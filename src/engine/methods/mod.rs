@@ -35,7 +35,7 @@ use std::sync::atomic::AtomicBool;
 pub const DEFAULT_TARGET_COV: f64 = 0.02;
 
 /// Takes `(points, count, margins)`, with `points[column * count + sample]`, and fills `margins`.
-pub type Evaluator<'a> = Box<dyn FnMut(&[f64], usize, &mut [f64]) + 'a>;
+pub type MarginEvaluator<'a> = Box<dyn FnMut(&[f64], usize, &mut [f64]) + 'a>;
 
 /// A margin over independent standard normal variables. Below zero is failure, and so is NaN,
 /// which means that the model is undefined there.
@@ -45,7 +45,7 @@ pub trait LimitState: Sync {
     /// Rough nanoseconds per point. It sets the work budget, so it must not be measured.
     fn cost(&self) -> f64;
     /// An evaluator for one thread.
-    fn evaluator(&self) -> Evaluator<'_>;
+    fn evaluator(&self) -> MarginEvaluator<'_>;
 }
 
 /// One of several cases that exclude each other, and how it fails.
@@ -60,7 +60,7 @@ pub enum Method {
     Automatic {
         target_cov: f64,
     },
-    /// Like `Automatic` for a figure beside the result: it stops as soon as the target is met.
+    /// Like `Automatic` for a secondary result: it stops as soon as the target is met.
     Brief {
         target_cov: f64,
     },
@@ -83,7 +83,7 @@ pub enum Method {
     Sorm,
 }
 
-/// The caller's hold on a running analysis.
+/// The seed of an analysis, and the means to cancel it and follow its progress.
 pub struct Control<'a> {
     pub seed: u64,
     pub cancel: &'a AtomicBool,

@@ -1,13 +1,13 @@
 //! One limit state as the methods see it: evaluated in parallel, counted, and open to cancelling.
 
-use super::{Control, Evaluator, LimitState, MethodError, Progress};
+use super::{Control, LimitState, MarginEvaluator, MethodError, Progress};
 use crate::engine::simd::WIDTH;
 use nalgebra::DVector;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A point of standard normal space.
-pub type Point = DVector<f64>;
+pub type NormalPoint = DVector<f64>;
 
 /// One second in the nanoseconds of [`LimitState::cost`], in which all work is budgeted.
 pub const SECOND: f64 = 1e9;
@@ -58,7 +58,7 @@ impl Side {
 /// An evaluated point of a weighted sample.
 #[derive(Clone)]
 pub struct Particle {
-    pub point: Point,
+    pub point: NormalPoint,
     pub margin: f64,
     pub weight: f64,
 }
@@ -76,13 +76,13 @@ pub fn effective_size(weights: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 /// The count of work that all strata of an analysis share.
-pub struct Meter<'a> {
+pub struct WorkCounter<'a> {
     control: &'a Control<'a>,
     evaluations: AtomicU64,
     expected: AtomicU64,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> WorkCounter<'a> {
     pub fn new(control: &'a Control<'a>) -> Self {
         Self {
             control,
@@ -114,7 +114,7 @@ pub const MIN_KEPT_POINTS: usize = 500;
 
 pub struct Problem<'a> {
     limit_state: &'a dyn LimitState,
-    meter: &'a Meter<'a>,
+    meter: &'a WorkCounter<'a>,
     evaluations: AtomicU64,
     pub dimension: usize,
     /// Nanoseconds to draw and evaluate one point.
@@ -126,7 +126,7 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(limit_state: &'a dyn LimitState, meter: &'a Meter<'a>, strata: usize) -> Self {
+    pub fn new(limit_state: &'a dyn LimitState, meter: &'a WorkCounter<'a>, strata: usize) -> Self {
         let dimension = limit_state.dimension();
         let cost = limit_state.cost().max(1.0) + 3.0 * dimension as f64 + 5.0;
         let crowding = strata.div_ceil(8);
@@ -162,14 +162,14 @@ impl<'a> Problem<'a> {
             .next_multiple_of(WIDTH)
     }
 
-    pub fn evaluator(&self) -> Evaluator<'a> {
+    pub fn evaluator(&self) -> MarginEvaluator<'a> {
         self.limit_state.evaluator()
     }
 
     /// The margins of one chunk, whose points come one after another.
     pub fn evaluate<'p>(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut MarginEvaluator,
         points: impl ExactSizeIterator<Item = &'p [f64]>,
     ) -> Result<Vec<f64>, MethodError> {
         let count = points.len();
@@ -185,7 +185,7 @@ impl<'a> Problem<'a> {
     /// The margins of one chunk, whose variables come one after another.
     pub fn evaluate_columns(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut MarginEvaluator,
         columns: &[f64],
     ) -> Result<Vec<f64>, MethodError> {
         if self.meter.control.cancel.load(Relaxed) {
@@ -199,15 +199,15 @@ impl<'a> Problem<'a> {
         Ok(margins)
     }
 
-    pub fn margins(&self, points: &[Point]) -> Result<Vec<f64>, MethodError> {
+    pub fn margins(&self, points: &[NormalPoint]) -> Result<Vec<f64>, MethodError> {
         let chunks = points.par_chunks(self.chunk_size()).map_init(
             || self.evaluator(),
-            |evaluator, chunk| self.evaluate(evaluator, chunk.iter().map(Point::as_slice)),
+            |evaluator, chunk| self.evaluate(evaluator, chunk.iter().map(NormalPoint::as_slice)),
         );
         Ok(chunks.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    pub fn particles(&self, points: Vec<Point>) -> Result<Vec<Particle>, MethodError> {
+    pub fn particles(&self, points: Vec<NormalPoint>) -> Result<Vec<Particle>, MethodError> {
         let margins = self.margins(&points)?;
         let particle = |(point, margin)| Particle {
             point,

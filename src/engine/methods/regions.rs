@@ -1,9 +1,9 @@
 //! Describes the ways in which a stratum fails.
 
 use super::cluster::{Cluster, by_design_point};
-use super::problem::{Particle, Point, Side};
+use super::problem::{NormalPoint, Particle, Side};
 use super::sampler::Sampler;
-use super::search::DesignPoint;
+use super::search::LocalDesignPoint;
 use super::{Accuracy, RawEstimate, Region};
 use crate::engine::numeric::normal::{beta_of, pf_of};
 
@@ -11,8 +11,8 @@ use crate::engine::numeric::normal::{beta_of, pf_of};
 const SMALLEST_SHARE: f64 = 0.005;
 
 /// The design points, with shares by their first-order probabilities.
-pub fn of_design_points(design_points: &[DesignPoint]) -> Vec<Region> {
-    let probability = |design: &DesignPoint| pf_of(design.beta.abs()).max(f64::MIN_POSITIVE);
+pub fn of_design_points(design_points: &[LocalDesignPoint]) -> Vec<Region> {
+    let probability = |design: &LocalDesignPoint| pf_of(design.beta.abs()).max(f64::MIN_POSITIVE);
     let total: f64 = design_points.iter().map(probability).sum();
     ranked(
         design_points
@@ -39,7 +39,7 @@ pub fn of_sample(sampler: &Sampler, estimate: &RawEstimate) -> Vec<Region> {
         .as_ref()
         .is_some_and(|found| found.far_side != side)
     {
-        // The design points face away from the hits. They tell of them only if hits are common.
+        // The design points face away from the hits. They describe the hits only if those are common.
         if probability > 0.25 && !design_points.is_empty() {
             return of_design_points(design_points);
         }
@@ -65,7 +65,7 @@ pub fn of_sample(sampler: &Sampler, estimate: &RawEstimate) -> Vec<Region> {
             regions.push(converged(design, share));
         }
     }
-    let equivalent = |(share, direction): (f64, Point)| {
+    let equivalent = |(share, direction): (f64, NormalPoint)| {
         let alpha = direction * -side.sign();
         let beta = side.sign()
             * beta_of((share * probability).clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON));
@@ -82,15 +82,16 @@ pub fn of_sample(sampler: &Sampler, estimate: &RawEstimate) -> Vec<Region> {
 }
 
 /// The weight and mean direction of each group of hits that lie much the same way.
-fn directions(hits: Vec<&Particle>) -> Vec<(f64, Point)> {
+fn directions(hits: Vec<&Particle>) -> Vec<(f64, NormalPoint)> {
     if hits.is_empty() {
         return Vec::new();
     }
-    let mut groups: Vec<(f64, Point)> = Vec::new();
+    let mut groups: Vec<(f64, NormalPoint)> = Vec::new();
     for cluster in Cluster::new(hits, 1.0).divide() {
         let moment = &cluster.mean * cluster.weight;
-        let alike =
-            |(_, sum): &&mut (f64, Point)| sum.dot(&moment) > 0.6 * sum.norm() * moment.norm();
+        let alike = |(_, sum): &&mut (f64, NormalPoint)| {
+            sum.dot(&moment) > 0.6 * sum.norm() * moment.norm()
+        };
         match groups.iter_mut().find(alike) {
             Some(group) => *group = (group.0 + cluster.weight, &group.1 + moment),
             None => groups.push((cluster.weight, moment)),
@@ -102,7 +103,7 @@ fn directions(hits: Vec<&Particle>) -> Vec<(f64, Point)> {
         .collect()
 }
 
-fn converged(design: &DesignPoint, share: f64) -> Region {
+fn converged(design: &LocalDesignPoint, share: f64) -> Region {
     Region {
         share,
         design_point: design.point.as_slice().to_vec(),

@@ -3,10 +3,10 @@
 use super::chains::descend;
 use super::explore::{DEEPEST_LEVEL, Exploration, Pilot};
 use super::mixture::{CRUDE_SHARE, Mixture, with_total_share};
-use super::problem::{Particle, Point, Problem, Side, fails};
-use super::search::DesignPoint;
+use super::problem::{NormalPoint, Particle, Problem, Side, fails};
+use super::search::LocalDesignPoint;
 use super::tally::Tally;
-use super::{Evaluator, MethodError, RawEstimate, fit, hypercube, interval};
+use super::{MarginEvaluator, MethodError, RawEstimate, fit, hypercube, interval};
 use crate::engine::numeric::stream::Stream;
 use rayon::prelude::*;
 
@@ -28,7 +28,7 @@ const HITS_BEFORE_REPAIR: u64 = 100;
 /// A component of a mixture with no more than this share is dropped.
 const NEGLIGIBLE_SHARE: f64 = 1e-4;
 
-pub enum Source {
+pub enum SamplingScheme {
     Crude,
     Hypercube,
     Importance(Mixture),
@@ -36,7 +36,7 @@ pub enum Source {
     Subset,
 }
 
-impl Source {
+impl SamplingScheme {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Crude => "Monte Carlo",
@@ -51,7 +51,7 @@ pub struct Sampler<'a> {
     pub problem: &'a Problem<'a>,
     /// Of the stratum.
     pub probability: f64,
-    pub source: Source,
+    pub source: SamplingScheme,
     pub side: Side,
     pub tally: Tally,
     /// What the search found, if there was one.
@@ -65,7 +65,12 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(problem: &'a Problem<'a>, probability: f64, source: Source, stream: Stream) -> Self {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        probability: f64,
+        source: SamplingScheme,
+        stream: Stream,
+    ) -> Self {
         Self {
             problem,
             probability,
@@ -81,7 +86,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Samples the pilot's rare side from `source`.
-    pub fn aim(&mut self, source: Source, pilot: &Pilot) {
+    pub fn aim(&mut self, source: SamplingScheme, pilot: &Pilot) {
         self.source = source;
         self.side = pilot.rare_side;
         if self.side == Side::Survival {
@@ -108,7 +113,7 @@ impl<'a> Sampler<'a> {
             return Ok(());
         }
         self.aim(
-            Source::Importance(Mixture::defensive(components)),
+            SamplingScheme::Importance(Mixture::defensive(components)),
             &found.pilot,
         );
         self.exploration = Some(found);
@@ -129,7 +134,7 @@ impl<'a> Sampler<'a> {
     fn refit(&mut self, old_share: f64) {
         let hits = std::mem::take(&mut self.tally).particles();
         let aims = self.exploration.as_ref().map_or(&[][..], Exploration::aims);
-        if let Source::Importance(mixture) = &mut self.source
+        if let SamplingScheme::Importance(mixture) = &mut self.source
             && !hits.is_empty()
         {
             let mut components =
@@ -152,7 +157,7 @@ impl<'a> Sampler<'a> {
     pub fn draw(&mut self, samples: u64) -> Result<(), MethodError> {
         self.draws += 1;
         let stream = self.stream.child(self.draws);
-        let size = if matches!(self.source, Source::Subset) {
+        let size = if matches!(self.source, SamplingScheme::Subset) {
             1
         } else {
             self.problem.chunk_size() as u64
@@ -164,8 +169,8 @@ impl<'a> Sampler<'a> {
             let parts = (done..done + wave).into_par_iter().map_init(
                 || self.problem.evaluator(),
                 |evaluator, chunk| match self.source {
-                    Source::Subset => self.subset_run(stream.child(chunk)),
-                    Source::Crude => self.crude_chunk(
+                    SamplingScheme::Subset => self.subset_run(stream.child(chunk)),
+                    SamplingScheme::Crude => self.crude_chunk(
                         evaluator,
                         stream.child(chunk),
                         size.min(samples - chunk * size),
@@ -190,7 +195,7 @@ impl<'a> Sampler<'a> {
     /// Crude points need no transforming, so they are drawn in the evaluator's own layout.
     fn crude_chunk(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut MarginEvaluator,
         stream: Stream,
         count: u64,
     ) -> Result<Tally, MethodError> {
@@ -200,8 +205,9 @@ impl<'a> Sampler<'a> {
         let margins = self.problem.evaluate_columns(evaluator, &columns)?;
         for (sample, margin) in margins.into_iter().enumerate() {
             if fails(margin) {
-                let point =
-                    || Point::from_fn(dimension, |column, _| columns[column * count + sample]);
+                let point = || {
+                    NormalPoint::from_fn(dimension, |column, _| columns[column * count + sample])
+                };
                 tally.observe(1.0);
                 tally.record(margin, 1.0, random.uniform(), point);
             }
@@ -212,7 +218,7 @@ impl<'a> Sampler<'a> {
     /// Draws the points `range` of a draw of `samples`.
     fn chunk(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut MarginEvaluator,
         stream: Stream,
         range: std::ops::Range<u64>,
         samples: u64,
@@ -222,11 +228,11 @@ impl<'a> Sampler<'a> {
         let mut points = random.normals(dimension * count as usize);
         for (point, index) in points.chunks_exact_mut(dimension).zip(range) {
             match &self.source {
-                Source::Importance(mixture) => mixture.transform(point, random),
-                Source::Hypercube => {
+                SamplingScheme::Importance(mixture) => mixture.transform(point, random),
+                SamplingScheme::Hypercube => {
                     hypercube::fill(point, index, samples, stream.child(1), random)
                 }
-                Source::Crude | Source::Subset => {}
+                SamplingScheme::Crude | SamplingScheme::Subset => {}
             }
         }
         let margins = self
@@ -237,14 +243,14 @@ impl<'a> Sampler<'a> {
             .filter(|&(_, margin)| self.side.hit(margin))
             .unzip();
         let weights = match &self.source {
-            Source::Importance(mixture) => mixture.weights(&hits),
+            SamplingScheme::Importance(mixture) => mixture.weights(&hits),
             _ => vec![1.0; hits.len()],
         };
         let mut tally = self.tally.part(count);
         for ((point, margin), weight) in hits.into_iter().zip(margins).zip(weights) {
             tally.observe(weight);
             tally.record(margin, weight, random.uniform(), || {
-                Point::from_column_slice(point)
+                NormalPoint::from_column_slice(point)
             });
         }
         Ok(tally)
@@ -269,7 +275,7 @@ impl<'a> Sampler<'a> {
 
     /// The fewest samples from which an error can be judged.
     pub fn first_samples(&self) -> u64 {
-        if matches!(self.source, Source::Subset) {
+        if matches!(self.source, SamplingScheme::Subset) {
             16
         } else {
             4 * self.problem.population as u64
@@ -278,7 +284,9 @@ impl<'a> Sampler<'a> {
 
     pub fn evaluations_per_sample(&self) -> f64 {
         match self.source {
-            Source::Subset => self.problem.evaluations() as f64 / self.tally.samples.max(1) as f64,
+            SamplingScheme::Subset => {
+                self.problem.evaluations() as f64 / self.tally.samples.max(1) as f64
+            }
             _ => 1.0,
         }
     }
@@ -286,15 +294,15 @@ impl<'a> Sampler<'a> {
     /// Rough nanoseconds for one sample.
     pub fn cost(&self) -> f64 {
         let drawing = match &self.source {
-            Source::Crude => 0.0,
-            Source::Hypercube => 50.0 * self.problem.dimension as f64,
-            Source::Importance(mixture) => mixture.cost(),
-            Source::Subset => 80.0,
+            SamplingScheme::Crude => 0.0,
+            SamplingScheme::Hypercube => 50.0 * self.problem.dimension as f64,
+            SamplingScheme::Importance(mixture) => mixture.cost(),
+            SamplingScheme::Subset => 80.0,
         };
         (self.problem.cost + drawing) * self.evaluations_per_sample()
     }
 
-    pub fn design_points(&self) -> &[DesignPoint] {
+    pub fn design_points(&self) -> &[LocalDesignPoint] {
         self.exploration
             .as_ref()
             .map_or(&[], |found| &found.design_points)
@@ -312,12 +320,14 @@ impl<'a> Sampler<'a> {
     pub fn estimate(&self) -> RawEstimate {
         let Tally { samples, hits, .. } = self.tally;
         let (unit, crude_samples) = match &self.source {
-            Source::Crude | Source::Hypercube => (1.0, samples as f64),
-            Source::Importance(mixture) => (mixture.weight_unit(), CRUDE_SHARE * samples as f64),
-            Source::Subset => (1.0, samples as f64 * self.problem.population as f64),
+            SamplingScheme::Crude | SamplingScheme::Hypercube => (1.0, samples as f64),
+            SamplingScheme::Importance(mixture) => {
+                (mixture.weight_unit(), CRUDE_SHARE * samples as f64)
+            }
+            SamplingScheme::Subset => (1.0, samples as f64 * self.problem.population as f64),
         };
         let mut result = match self.source {
-            Source::Crude | Source::Hypercube => interval::counted(hits, samples),
+            SamplingScheme::Crude | SamplingScheme::Hypercube => interval::counted(hits, samples),
             _ if self.tally.mean() * unit == 0.0 => interval::unseen(crude_samples),
             _ => interval::averaged(
                 self.tally.mean() * unit,

@@ -2,7 +2,7 @@
 //! the origin. Several searches advance in step, so that they share batches.
 
 use super::MethodError;
-use super::problem::{Particle, Point, Problem, SECOND, Side};
+use super::problem::{NormalPoint, Particle, Problem, SECOND, Side};
 use crate::engine::numeric::stream::Random;
 
 /// Wide enough to see past the ripple of time-stepping models. Central differences keep the
@@ -20,18 +20,18 @@ const HORIZON: f64 = 38.0;
 const SURFACE_TOLERANCE: f64 = 0.01;
 
 #[derive(Clone)]
-pub struct DesignPoint {
-    pub point: Point,
+pub struct LocalDesignPoint {
+    pub point: NormalPoint,
     /// Of the margin itself.
-    pub gradient: Point,
+    pub gradient: NormalPoint,
     /// Negative when the origin fails.
     pub beta: f64,
     /// Whether the point lies on an edge of the surface.
     pub on_edge: bool,
 }
 
-impl DesignPoint {
-    pub fn alpha(&self) -> Point {
+impl LocalDesignPoint {
+    pub fn alpha(&self) -> NormalPoint {
         if self.beta.abs() < SURFACE_TOLERANCE {
             self.gradient.normalize()
         } else {
@@ -39,8 +39,8 @@ impl DesignPoint {
         }
     }
 
-    /// How far `point` lies beyond the plane that touches the surface here.
-    pub fn depth_of(&self, point: &Point) -> f64 {
+    /// How far `point` lies beyond the tangent plane of the surface here.
+    pub fn depth_of(&self, point: &NormalPoint) -> f64 {
         let distance = self.beta.abs();
         point.dot(&self.point) / distance.max(f64::MIN_POSITIVE) - distance
     }
@@ -53,14 +53,14 @@ pub fn design_points(
     far_side: Side,
     mut leads: Vec<&Particle>,
     random: &mut Random,
-) -> Result<Vec<DesignPoint>, MethodError> {
+) -> Result<Vec<LocalDesignPoint>, MethodError> {
     let batch = (problem.population / 128).clamp(3, 12);
     leads.retain(|lead| !lead.margin.is_nan());
     leads.sort_by_cached_key(|lead| lead.point.norm_squared().to_bits());
     // The origin itself often has no gradient, or leads straight to a saddle.
     let mut starts = vec![random.point(problem.dimension).normalize() * 0.1];
     starts.extend((0..problem.population / 256).map(|_| random.point(problem.dimension) * 2.5));
-    let mut found: Vec<DesignPoint> = Vec::new();
+    let mut found: Vec<LocalDesignPoint> = Vec::new();
     let affordable = problem.evaluations() + (SEARCH_WORK / problem.cost) as u64;
     for round in 1..=MAX_DESIGN_POINTS / batch {
         let mut chosen = Vec::new();
@@ -72,7 +72,7 @@ pub fn design_points(
         starts.extend(first_crossings(problem, far_side, chosen)?);
         let known = found.len();
         for new in converge(problem, far_side, std::mem::take(&mut starts))? {
-            let same = |old: &&mut DesignPoint| {
+            let same = |old: &&mut LocalDesignPoint| {
                 old.point.metric_distance(&new.point) < 0.3 + 0.15 * new.beta.abs()
             };
             match found.iter_mut().find(same) {
@@ -99,12 +99,12 @@ pub fn design_points(
 fn first_crossings(
     problem: &Problem,
     far_side: Side,
-    mut points: Vec<Point>,
-) -> Result<Vec<Point>, MethodError> {
+    mut points: Vec<NormalPoint>,
+) -> Result<Vec<NormalPoint>, MethodError> {
     const SECTIONS: usize = 8;
     for width in [1.0, 0.15] {
         let scale = |section: usize| 1.0 - width * section as f64 / SECTIONS as f64;
-        let along = |point: &Point| {
+        let along = |point: &NormalPoint| {
             (0..SECTIONS)
                 .map(|section| point * scale(section))
                 .collect::<Vec<_>>()
@@ -118,7 +118,7 @@ fn first_crossings(
     Ok(points)
 }
 
-fn gradients(problem: &Problem, points: &[Point]) -> Result<Vec<Point>, MethodError> {
+fn gradients(problem: &Problem, points: &[NormalPoint]) -> Result<Vec<NormalPoint>, MethodError> {
     let dimension = problem.dimension;
     let shifted = |index: usize| {
         let mut point = points[index / (2 * dimension)].clone();
@@ -128,35 +128,35 @@ fn gradients(problem: &Problem, points: &[Point]) -> Result<Vec<Point>, MethodEr
     // In pieces, because the whole stencil grows with the square of the dimension.
     let (count, mut margins) = (2 * dimension * points.len(), Vec::new());
     while margins.len() < count {
-        let piece: Vec<Point> = (margins.len()..count).take(512).map(shifted).collect();
+        let piece: Vec<NormalPoint> = (margins.len()..count).take(512).map(shifted).collect();
         margins.extend(problem.margins(&piece)?);
     }
     let gradient = |margins: &[f64]| {
         let slopes = margins
             .chunks(2)
             .map(|pair| (pair[0] - pair[1]) / (2.0 * DIFFERENCE_STEP));
-        Point::from_iterator(dimension, slopes)
+        NormalPoint::from_iterator(dimension, slopes)
     };
     Ok(margins.chunks(2 * dimension).map(gradient).collect())
 }
 
 /// What is left of `vector` without its part along `direction`.
-pub fn without(vector: &Point, direction: &Point) -> Point {
+pub fn without(vector: &NormalPoint, direction: &NormalPoint) -> NormalPoint {
     vector - direction * (vector.dot(direction) / direction.norm_squared())
 }
 
-struct Search {
+struct GradientSearch {
     at: Particle,
-    gradient: Point,
+    gradient: NormalPoint,
     /// The way to the origin within the surface, or along its edge.
-    heading: Point,
+    heading: NormalPoint,
     /// Whether the last step fell far short, as it does at an edge.
     blocked: bool,
     finished: bool,
 }
 
-impl Search {
-    fn aim(&mut self, gradient: Point, tolerance: f64) {
+impl GradientSearch {
+    fn aim(&mut self, gradient: NormalPoint, tolerance: f64) {
         self.heading = -without(&self.at.point, &gradient);
         self.gradient = gradient;
         self.finished =
@@ -203,21 +203,22 @@ impl Search {
 fn converge(
     problem: &Problem,
     far_side: Side,
-    starts: Vec<Point>,
-) -> Result<Vec<DesignPoint>, MethodError> {
-    let begin = |at: Particle| Search {
+    starts: Vec<NormalPoint>,
+) -> Result<Vec<LocalDesignPoint>, MethodError> {
+    let begin = |at: Particle| GradientSearch {
         gradient: at.point.clone(),
         heading: at.point.clone(),
         at,
         blocked: false,
         finished: false,
     };
-    let mut active: Vec<Search> = problem.particles(starts)?.into_iter().map(begin).collect();
+    let mut active: Vec<GradientSearch> =
+        problem.particles(starts)?.into_iter().map(begin).collect();
     // The error in beta is about the square of this, and that in the alphas this over beta.
     let tolerance = if problem.is_costly() { 5e-3 } else { 1e-5 };
     let mut ended = Vec::new();
     for _ in 0..MAX_ITERATIONS {
-        let points: Vec<Point> = active
+        let points: Vec<NormalPoint> = active
             .iter()
             .map(|search| search.at.point.clone())
             .collect();
@@ -234,17 +235,17 @@ fn converge(
         ended.extend(active.extract_if(.., |search| search.finished));
     }
     ended.extend(active);
-    ended.retain(Search::is_stationary);
+    ended.retain(GradientSearch::is_stationary);
     confirm(problem, far_side, ended)
 }
 
 /// Turns blocked searches along the edge ahead of them, which a second gradient reveals.
-fn follow_edges(problem: &Problem, searches: &mut [Search]) -> Result<(), MethodError> {
+fn follow_edges(problem: &Problem, searches: &mut [GradientSearch]) -> Result<(), MethodError> {
     let blocked: Vec<_> = searches
         .iter_mut()
         .filter(|search| search.blocked && search.heading.norm() > 0.0)
         .collect();
-    let ahead = |search: &&mut Search| {
+    let ahead = |search: &&mut GradientSearch| {
         &search.at.point + search.heading.normalize() * (3.0 * DIFFERENCE_STEP)
     };
     let beyond = gradients(problem, &blocked.iter().map(ahead).collect::<Vec<_>>())?;
@@ -258,7 +259,10 @@ fn follow_edges(problem: &Problem, searches: &mut [Search]) -> Result<(), Method
 }
 
 /// Steps of every length along each heading, brought back to the surface by the secant method.
-fn trial_points(problem: &Problem, searches: &[Search]) -> Result<Vec<Particle>, MethodError> {
+fn trial_points(
+    problem: &Problem,
+    searches: &[GradientSearch],
+) -> Result<Vec<Particle>, MethodError> {
     const CORRECTIONS: usize = 3;
     let mut lines = Vec::new();
     let mut points = Vec::new();
@@ -298,9 +302,9 @@ fn trial_points(problem: &Problem, searches: &[Search]) -> Result<Vec<Particle>,
 fn confirm(
     problem: &Problem,
     far_side: Side,
-    searches: Vec<Search>,
-) -> Result<Vec<DesignPoint>, MethodError> {
-    let either_side = |search: &Search| {
+    searches: Vec<GradientSearch>,
+) -> Result<Vec<LocalDesignPoint>, MethodError> {
+    let either_side = |search: &GradientSearch| {
         let step = search.gradient.normalize() * SURFACE_TOLERANCE;
         [&search.at.point - &step, &search.at.point + &step]
     };
@@ -309,14 +313,14 @@ fn confirm(
         .into_iter()
         .zip(margins.chunks(2))
         .filter_map(|(search, pair)| {
-            let Search { at, gradient, .. } = search;
+            let GradientSearch { at, gradient, .. } = search;
             let distance = at.point.norm();
             let outwards = -far_side.sign() * at.point.dot(&gradient) / gradient.norm();
             // Across a jump, differences look like a slope but say nothing of the surface's direction.
             let (below, above) = (pair[0], pair[1]);
             let passes_zero =
                 below < 0.0 && above > 0.0 && at.margin.abs() < 0.3 * above.min(-below);
-            (passes_zero && outwards > -1e-6).then(|| DesignPoint {
+            (passes_zero && outwards > -1e-6).then(|| LocalDesignPoint {
                 on_edge: outwards < 0.98 * distance - SURFACE_TOLERANCE,
                 beta: far_side.sign() * distance,
                 point: at.point,

@@ -1,6 +1,6 @@
 //! Running sums of a weighted sample, and a bounded selection of its hits.
 
-use super::problem::{Particle, Point};
+use super::problem::{NormalPoint, Particle};
 
 #[derive(Default)]
 pub struct Tally {
@@ -40,7 +40,7 @@ impl Tally {
         margin: f64,
         weight: f64,
         uniform: f64,
-        point: impl FnOnce() -> Point,
+        point: impl FnOnce() -> NormalPoint,
     ) {
         self.hits += 1;
         if margin.is_nan() {

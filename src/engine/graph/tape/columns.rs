@@ -1,7 +1,7 @@
 //! Applying an operator to whole registers. Each operator gets a small loop of its own.
 
 use crate::engine::graph::operators::{with_binary, with_unary};
-use crate::engine::graph::{Binary, Table, Unary};
+use crate::engine::graph::{Binary, LinearTable, Unary};
 use crate::engine::simd::{Doubles, Group, Lanes, SLOTS, vectorised};
 
 /// Up to this many points, comparing with each is faster than searching among them.
@@ -53,9 +53,9 @@ pub fn select(operands: [OperandBlocks; 3], output: &mut [Lanes]) {
     );
 }
 
-/// The same digits as [`Table::at`].
-pub fn look_up(table: &Table, x: OperandBlocks, output: &mut [Lanes]) {
-    let Table { xs, ys } = table;
+/// The same digits as [`LinearTable::at`].
+pub fn look_up(table: &LinearTable, x: OperandBlocks, output: &mut [Lanes]) {
+    let LinearTable { xs, ys } = table;
     if !(2..=SHORT_TABLE).contains(&xs.len()) {
         return fill([x; 3], output, |x, _, _| x.map(|x| table.at(x)));
     }

@@ -4,7 +4,7 @@ use super::columns::{self, OperandBlocks};
 use super::guard::BranchGuard;
 use super::program::{Instruction, Opcode, Operand, Program};
 use super::sharing::SharedSolutions;
-use crate::engine::graph::Function;
+use crate::engine::graph::ColumnFunction;
 use crate::engine::physics::BlockCurve;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
 
@@ -45,7 +45,7 @@ fn fetch(registers: &[Lanes], operand: Operand, blocks: usize, block: usize) -> 
 }
 
 /// A function of the first `samples` lanes. The other lanes repeat the first.
-fn call(function: &Function, arguments: &[Lanes], samples: usize) -> Lanes {
+fn call(function: &ColumnFunction, arguments: &[Lanes], samples: usize) -> Lanes {
     let mut result = [f64::NAN; WIDTH];
     let result = &mut result[..samples];
     let columns = arguments.iter().map(|argument| &argument.0[..samples]);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::curve::CurvePlan;
 use super::guard::BranchGuard;
 use super::reading::Fused;
-use crate::engine::graph::{Binary, Function, Query, Table, Unary};
+use crate::engine::graph::{Binary, ColumnFunction, LinearTable, Query, Unary};
 
 /// Where an instruction finds an input.
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +32,8 @@ pub enum Opcode {
     Select,
     /// In formulas only.
     Fused(Fused),
-    Table(Arc<Table>),
-    Call(&'static Function),
+    Table(Arc<LinearTable>),
+    Call(&'static ColumnFunction),
     /// Asks one of the program's curves. The inputs are a time, a level, and the curve's numbers
     /// unless it has been started already.
     Query(Query, usize),

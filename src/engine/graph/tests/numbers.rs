@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Binary, Term, Unary, assert_near, evaluate, graph, input};
-use crate::engine::graph::Function;
+use crate::engine::graph::ColumnFunction;
 
 const SPECIAL: [f64; 9] = [
     f64::NAN,
@@ -100,7 +100,7 @@ fn a_long_chain_needs_no_deep_stack() {
 }
 
 static SAMPLES_SEEN: AtomicUsize = AtomicUsize::new(0);
-static COSTLY_DOUBLE: Function = Function {
+static COSTLY_DOUBLE: ColumnFunction = ColumnFunction {
     name: "double",
     cost: 1000.0,
     evaluate: |inputs, output| {

@@ -11,15 +11,15 @@ fn monte_carlo(samples: u64) -> Method {
     }
 }
 
-fn plane() -> Formula {
-    Formula::new(2, |u| 3.0 + 0.6 * u[0] - 0.8 * u[1])
+fn plane() -> TestMargin {
+    TestMargin::new(2, |u| 3.0 + 0.6 * u[0] - 0.8 * u[1])
 }
 
-fn never() -> Formula {
-    Formula::new(3, |u| u[0].exp())
+fn never() -> TestMargin {
+    TestMargin::new(3, |u| u[0].exp())
 }
 
-fn failure_of(formula: Formula, method: Method) -> MethodError {
+fn failure_of(formula: TestMargin, method: Method) -> MethodError {
     run_strata(&[(1.0, formula)], 0.0, method, 1).unwrap_err()
 }
 
@@ -33,7 +33,7 @@ fn form_gives_signed_beta_and_alpha() {
     assert_eq!(result.warnings, []);
 
     let variance = 2f64.ln();
-    let skewed = Formula::new(1, |u| (2f64.ln().sqrt() * u[0]).exp() / 2f64.sqrt() - 0.9);
+    let skewed = TestMargin::new(1, |u| (2f64.ln().sqrt() * u[0]).exp() / 2f64.sqrt() - 0.9);
     let result = run(skewed, Method::Form);
     assert_near(
         result.total.beta(),
@@ -46,20 +46,20 @@ fn form_gives_signed_beta_and_alpha() {
 #[test]
 fn form_is_exact_at_the_median_and_far_from_it() {
     assert_near(
-        run(Formula::new(2, |u| u[0] - u[1]), Method::Form)
+        run(TestMargin::new(2, |u| u[0] - u[1]), Method::Form)
             .total
             .beta(),
         0.0,
         1e-6,
     );
-    let extreme = Formula::new(1, |u| 50.0 - standard_gumbel(u[0]));
+    let extreme = TestMargin::new(1, |u| 50.0 - standard_gumbel(u[0]));
     assert_near(
         run(extreme, Method::Form).total.beta(),
         beta_of((-50f64).exp()),
         1e-6,
     );
     assert_near(
-        run(Formula::new(2, |u| u[0] - 12.0), Method::Form)
+        run(TestMargin::new(2, |u| u[0] - 12.0), Method::Form)
             .total
             .beta(),
         -12.0,
@@ -81,7 +81,7 @@ fn form_finds_the_design_point_behind_a_plateau() {
 
 #[test]
 fn form_follows_an_edge() {
-    let corner = Formula::new(5, |u| (2.0 - u[0]).max(3.0 * (1.5 - u[1])));
+    let corner = TestMargin::new(5, |u| (2.0 - u[0]).max(3.0 * (1.5 - u[1])));
     let result = run(corner, Method::Form);
     assert_near(result.total.beta(), 2.5, 5e-3);
     assert!(matches!(
@@ -97,7 +97,7 @@ fn form_follows_an_edge() {
 #[test]
 fn form_passes_a_saddle_and_warns_of_the_twin_design_point() {
     let result = run(
-        Formula::new(2, |u| 3.0 - u[1] - 0.25 * u[0] * u[0]),
+        TestMargin::new(2, |u| 3.0 - u[1] - 0.25 * u[0] * u[0]),
         Method::Form,
     );
     assert_near(result.total.beta(), 8f64.sqrt(), 1e-4);
@@ -108,7 +108,7 @@ fn form_passes_a_saddle_and_warns_of_the_twin_design_point() {
 
 #[test]
 fn form_refuses_where_the_nearest_failure_has_no_design_point() {
-    let jump = Formula::new(2, |u| if u[0] > 2.5 { -1.0 } else { 4.0 - u[1] });
+    let jump = TestMargin::new(2, |u| if u[0] > 2.5 { -1.0 } else { 4.0 - u[1] });
     for formula in [jump, never()] {
         assert_eq!(
             failure_of(formula, Method::Form),
@@ -123,18 +123,18 @@ fn form_refuses_where_the_nearest_failure_has_no_design_point() {
 
 #[test]
 fn sorm_measures_the_surface_and_not_the_formula() {
-    let ratio = Formula::new(2, |u| (300.0 + 30.0 * u[0]) / (200.0 + 20.0 * u[1]) - 1.0);
+    let ratio = TestMargin::new(2, |u| (300.0 + 30.0 * u[0]) / (200.0 + 20.0 * u[1]) - 1.0);
     assert_near(run(ratio, Method::Sorm).total.pf, 2.77283e-3, 3e-7);
     // By quadrature 4.207e-3, where FORM gives 6.21e-3.
-    let parabola = Formula::new(2, |u| 2.5 - u[0] + 0.2 * u[1] * u[1]);
+    let parabola = TestMargin::new(2, |u| 2.5 - u[0] + 0.2 * u[1] * u[1]);
     assert_near(run(parabola, Method::Sorm).total.pf, 4.207e-3, 1e-4);
-    let mirrored = Formula::new(2, |u| u[0] - 2.5 - 0.2 * u[1] * u[1]);
+    let mirrored = TestMargin::new(2, |u| u[0] - 2.5 - 0.2 * u[1] * u[1]);
     assert_near(run(mirrored, Method::Sorm).total.survival, 4.207e-3, 1e-4);
 }
 
 #[test]
 fn near_certain_failure_keeps_its_digits() {
-    let result = run(Formula::new(3, |u| u[0] - 9.0), AUTOMATIC);
+    let result = run(TestMargin::new(3, |u| u[0] - 9.0), AUTOMATIC);
     assert_near(result.total.beta(), -9.0, 0.01);
     assert_near(result.strata[0].regions[0].beta, -9.0, 1e-4);
     assert_near(result.strata[0].regions[0].alpha[0], 1.0, 1e-4);
@@ -156,7 +156,7 @@ fn one_sided_samples_give_bounds() {
         let safe = run(never(), method).total;
         assert_eq!((safe.accuracy, safe.pf), (Accuracy::AtMost, 0.0));
         assert!((2.7..6.0).contains(&safe.beta()));
-        let doomed = run(Formula::new(1, |_| -1.0), method).total;
+        let doomed = run(TestMargin::new(1, |_| -1.0), method).total;
         assert_eq!(doomed.accuracy, Accuracy::AtLeast);
         assert!((-6.0..-2.7).contains(&doomed.beta()));
     }
@@ -169,7 +169,7 @@ fn one_sided_samples_give_bounds() {
 
 #[test]
 fn undefined_points_fail_but_are_no_design_point() {
-    let formula = Formula::new(2, |u| if u[1] < -3.0 { f64::NAN } else { 3.5 - u[0] });
+    let formula = TestMargin::new(2, |u| if u[1] < -3.0 { f64::NAN } else { 3.5 - u[0] });
     let result = run(formula, AUTOMATIC);
     assert_near(result.total.undefined_pf / pf_of(3.0), 1.0, 0.05);
     let stratum = &result.strata[0];
@@ -183,13 +183,13 @@ fn undefined_points_fail_but_are_no_design_point() {
     assert_near(share, pf_of(3.0) / (pf_of(3.0) + pf_of(3.5)), 0.02);
 }
 
-fn event_tree() -> [(f64, Formula); 5] {
-    let cold = Formula::new(7, |u| if u[6] < -5.0 { f64::NAN } else { 4.6 - u[0] });
+fn event_tree() -> [(f64, TestMargin); 5] {
+    let cold = TestMargin::new(7, |u| if u[6] < -5.0 { f64::NAN } else { 4.6 - u[0] });
     [
         (0.98, cold),
         (0.015, plane()),
         (0.004, beam()),
-        (1e-9, Formula::new(1, |u| u[0])),
+        (1e-9, TestMargin::new(1, |u| u[0])),
         (1e-4, never()),
     ]
     .map(|(probability, formula)| (probability, formula.costing(1000.0)))
@@ -236,7 +236,7 @@ fn a_hypercube_is_exact_to_one_slice_in_one_dimension() {
         target_cov: DEFAULT_TARGET_COV,
     };
     assert_near(
-        run(Formula::new(1, |u| 1.0 - u[0]), method).total.pf,
+        run(TestMargin::new(1, |u| 1.0 - u[0]), method).total.pf,
         pf_of(1.0),
         1e-4,
     );

@@ -3,14 +3,14 @@ mod behaviour;
 mod problems;
 
 use super::*;
-use problems::Formula;
+use problems::TestMargin;
 
 const AUTOMATIC: Method = Method::Automatic {
     target_cov: DEFAULT_TARGET_COV,
 };
 
 fn run_strata(
-    parts: &[(f64, Formula)],
+    parts: &[(f64, TestMargin)],
     known: f64,
     method: Method,
     seed: u64,
@@ -29,7 +29,7 @@ fn run_strata(
     estimate(&strata, known, method, &control)
 }
 
-fn run(formula: Formula, method: Method) -> Estimate {
+fn run(formula: TestMargin, method: Method) -> Estimate {
     run_strata(&[(1.0, formula)], 0.0, method, 1).unwrap()
 }
 

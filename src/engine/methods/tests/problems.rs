@@ -1,19 +1,19 @@
 //! Limit states with known probabilities.
 
-use crate::engine::methods::Evaluator;
 use crate::engine::methods::LimitState;
+use crate::engine::methods::MarginEvaluator;
 use crate::engine::numeric::normal::pf_of;
 use std::f64::consts::{PI, SQRT_2};
 
 /// A limit state given point by point.
 #[derive(Clone, Copy)]
-pub struct Formula {
+pub struct TestMargin {
     pub dimension: usize,
     pub cost: f64,
     pub margin: fn(&[f64]) -> f64,
 }
 
-impl Formula {
+impl TestMargin {
     pub fn new(dimension: usize, margin: fn(&[f64]) -> f64) -> Self {
         Self {
             dimension,
@@ -27,7 +27,7 @@ impl Formula {
     }
 }
 
-impl LimitState for Formula {
+impl LimitState for TestMargin {
     fn dimension(&self) -> usize {
         self.dimension
     }
@@ -36,7 +36,7 @@ impl LimitState for Formula {
         self.cost
     }
 
-    fn evaluator(&self) -> Evaluator<'_> {
+    fn evaluator(&self) -> MarginEvaluator<'_> {
         let mut point = vec![0.0; self.dimension];
         Box::new(move |points, count, margins| {
             for (sample, margin) in margins.iter_mut().enumerate() {
@@ -51,14 +51,14 @@ impl LimitState for Formula {
 
 pub struct Case {
     pub name: &'static str,
-    pub formula: Formula,
+    pub formula: TestMargin,
     pub pf: f64,
 }
 
 fn case(name: &'static str, dimension: usize, pf: f64, margin: fn(&[f64]) -> f64) -> Case {
     Case {
         name,
-        formula: Formula::new(dimension, margin),
+        formula: TestMargin::new(dimension, margin),
         pf,
     }
 }
@@ -272,7 +272,7 @@ pub fn traps() -> Vec<Case> {
 
 /// Like a steel beam in a fire: the slope at the origin leads to a cold failure at beta 4.6, the
 /// hot one at 2.83 lies behind a plateau, the margin ripples, and at 5 sigma it is undefined.
-pub fn beam() -> Formula {
+pub fn beam() -> TestMargin {
     let margin = |u: &[f64]| {
         let hot = 2.5 * (2.83 - 0.96 * u[0] - 0.28 * u[1]);
         let cold = 0.3 * (4.6 + 0.6 * u[2] - 0.8 * u[3]);
@@ -283,5 +283,5 @@ pub fn beam() -> Formula {
             hot.min(cold) + ripple
         }
     };
-    Formula::new(6, margin).costing(1000.0)
+    TestMargin::new(6, margin).costing(1000.0)
 }

@@ -1,6 +1,6 @@
 //! The greatest load on a pin-ended column with the same eccentricity at both ends (Henke 1980, 4.1).
 
-use super::moment_curvature::{Bent, MomentCurvature};
+use super::moment_curvature::{BendingState, MomentCurvature};
 use super::section::FibreSection;
 use crate::engine::numeric::root::root;
 
@@ -12,6 +12,9 @@ const END_SHARE: f64 = 0.119;
 const MIN_ECCENTRICITY: f64 = 1.0 / 2000.0;
 /// A column that cannot carry this share of its squash load carries nothing.
 const NEGLIGIBLE: f64 = 1e-4;
+/// A trial load falls by this factor until the column carries it, and is then refined to this share.
+const LOAD_STEP: f64 = 0.6;
+const LOAD_TOLERANCE: f64 = 1e-4;
 /// The points of the moment-curvature relation of a divided column.
 const POINTS: usize = 120;
 
@@ -73,9 +76,9 @@ impl PinnedColumn {
             return Some(most);
         }
         while high.0 > NEGLIGIBLE * section.squash_load {
-            let low = (0.6 * high.0, reserve(0.6 * high.0)?);
+            let low = (LOAD_STEP * high.0, reserve(LOAD_STEP * high.0)?);
             if low.1 > 0.0 {
-                return root(reserve, low, high, 1e-4 * low.0);
+                return root(reserve, low, high, LOAD_TOLERANCE * low.0);
             }
             high = low;
         }
@@ -85,9 +88,9 @@ impl PinnedColumn {
     /// How much more moment the model column could take at its ends, under a load.
     fn model_reserve(self, section: &FibreSection, load: f64) -> Option<f64> {
         let softening = load * 0.25 * self.length * self.length;
-        let mut path = MomentCurvature::new(section, load);
-        let middle = path.local_maximum(MIDDLE_SHARE * softening)?;
-        let end = path.curvature_for(load * self.eccentricity, middle)?;
+        let mut relation = MomentCurvature::new(section, load);
+        let middle = relation.local_maximum(MIDDLE_SHARE * softening)?;
+        let end = relation.curvature_for(load * self.eccentricity, middle)?;
         Some(
             middle.moment
                 - load * self.eccentricity
@@ -98,12 +101,12 @@ impl PinnedColumn {
     /// The same for a divided column: from each state of the middle, its bent shape is followed
     /// to the end, and the greatest moment left there is what it can take.
     fn divided_reserve(self, section: &FibreSection, load: f64) -> Option<f64> {
-        let mut path = MomentCurvature::new(section, load);
-        let local_maximum = path.local_maximum(0.0)?;
-        let mut rising: Vec<Bent> = Vec::new();
+        let mut relation = MomentCurvature::new(section, load);
+        let peak = relation.local_maximum(0.0)?;
+        let mut rising: Vec<BendingState> = Vec::new();
         for index in 0..=POINTS {
             let share = index as f64 / POINTS as f64;
-            let bent = path.at(local_maximum.curvature * share * share)?;
+            let bent = relation.at(peak.curvature * share * share)?;
             if bent.moment > rising.last().map_or(f64::NEG_INFINITY, |last| last.moment) {
                 rising.push(bent);
             }
@@ -118,7 +121,7 @@ impl PinnedColumn {
             }
         };
         let segment = 0.5 * self.length / self.segments as f64;
-        let at_end = |middle: &Bent| {
+        let at_end = |middle: &BendingState| {
             let (mut moment, mut change) = (middle.moment, 0.0);
             for index in 0..self.segments {
                 change -= load

@@ -13,9 +13,20 @@ const SCAN: [f64; 13] = [
 /// Before this many of them, closing cracks may still stiffen a section.
 const ALWAYS_SCANNED: usize = 4;
 
+/// The curvature of a peak, and that for a given moment, are found to these shares.
+const PEAK_TOLERANCE: f64 = 0.01;
+const CURVATURE_TOLERANCE: f64 = 1e-3;
+/// The tolerance on the force also counts this share of the strength of the bars, for small loads.
+const BAR_FORCE_SHARE: f64 = 0.05;
+/// The longest change of the strain in one iteration starts at the first, and doubles up to the second.
+const FIRST_STRAIN_STEP: f64 = 2e-3;
+const MAX_STRAIN_STEP: f64 = 0.02;
+/// No section gains force beyond this shortening.
+const MAX_STRAIN: f64 = 0.1;
+
 /// A point of the relation. Where the section cannot carry the load, both are minus infinity.
 #[derive(Clone, Copy)]
-pub struct Bent {
+pub struct BendingState {
     pub curvature: f64,
     pub moment: f64,
     pub stiffness: f64,
@@ -25,11 +36,11 @@ pub struct MomentCurvature<'a> {
     section: &'a FibreSection,
     load: f64,
     /// The points found so far, from the nearest of which the next search starts.
-    known: Vec<Known>,
+    known: Vec<SolvedState>,
 }
 
-struct Known {
-    bent: Bent,
+struct SolvedState {
+    bent: BendingState,
     strain: f64,
     /// The change of the strain with the curvature.
     drift: f64,
@@ -45,8 +56,8 @@ impl<'a> MomentCurvature<'a> {
     }
 
     /// Finds the least strain at which the section carries the load, by Newton's method within bounds.
-    pub fn at(&mut self, curvature: f64) -> Option<Bent> {
-        let distance = |known: &&Known| (known.bent.curvature - curvature).abs();
+    pub fn at(&mut self, curvature: f64) -> Option<BendingState> {
+        let distance = |known: &&SolvedState| (known.bent.curvature - curvature).abs();
         let nearest = self
             .known
             .iter()
@@ -54,10 +65,10 @@ impl<'a> MomentCurvature<'a> {
         let mut strain = nearest.map_or(0.0, |known| {
             known.strain + known.drift * (curvature - known.bent.curvature)
         });
-        let tolerance = TOLERANCE * (self.load + 0.05 * self.section.bar_force);
+        let tolerance = TOLERANCE * (self.load + BAR_FORCE_SHARE * self.section.bar_force);
         // `high` carries the load if `is_bracketed`; otherwise it lies beyond the greatest force.
         let (mut low, mut high, mut is_bracketed) = (f64::NEG_INFINITY, f64::INFINITY, false);
-        let (mut stride, mut reach_of_low) = (2e-3, f64::NEG_INFINITY);
+        let (mut stride, mut reach_of_low) = (FIRST_STRAIN_STEP, f64::NEG_INFINITY);
         for iteration in 0..MAX_ITERATIONS {
             let response = self.section.respond(strain, curvature);
             let missing = self.load - response.force;
@@ -71,12 +82,12 @@ impl<'a> MomentCurvature<'a> {
                     0.0
                 };
                 let drift = -lever.clamp(-self.section.depth, self.section.depth);
-                let bent = Bent {
+                let bent = BendingState {
                     curvature,
                     moment: response.moment - drift * missing,
                     stiffness: response.bending - lever * response.coupled,
                 };
-                self.known.push(Known {
+                self.known.push(SolvedState {
                     bent,
                     strain,
                     drift,
@@ -86,7 +97,8 @@ impl<'a> MomentCurvature<'a> {
             let newton = strain + missing / response.axial;
             if missing <= 0.0 {
                 (high, is_bracketed) = (strain, true);
-            } else if response.axial < 0.0 && response.force > 0.0 && !is_bracketed || strain > 0.1
+            } else if response.axial < 0.0 && response.force > 0.0 && !is_bracketed
+                || strain > MAX_STRAIN
             {
                 high = strain;
             } else {
@@ -94,7 +106,7 @@ impl<'a> MomentCurvature<'a> {
             }
             // Near its greatest value the force is concave, so it stays below its tangent.
             if !is_bracketed && (high - low < 1e-6 || high - low < 1e-3 && reach_of_low > high) {
-                return Some(Bent {
+                return Some(BendingState {
                     curvature,
                     moment: f64::NEG_INFINITY,
                     stiffness: f64::NEG_INFINITY,
@@ -108,7 +120,7 @@ impl<'a> MomentCurvature<'a> {
             };
             if (wanted - strain).abs() > stride {
                 strain += stride.copysign(wanted - strain);
-                stride = (2.0 * stride).min(0.02);
+                stride = (2.0 * stride).min(MAX_STRAIN_STEP);
             } else {
                 strain = wanted;
             }
@@ -117,20 +129,20 @@ impl<'a> MomentCurvature<'a> {
     }
 
     /// The point, at a curvature of 0 or more, that lies highest above a line of this slope.
-    pub fn local_maximum(&mut self, slope: f64) -> Option<Bent> {
-        let height = |bent: &Bent| bent.moment - slope * bent.curvature;
+    pub fn local_maximum(&mut self, slope: f64) -> Option<BendingState> {
+        let height = |bent: &BendingState| bent.moment - slope * bent.curvature;
         let mut last = self.at(0.0)?;
         let unbent = last;
         for (index, share) in SCAN.iter().enumerate().skip(1) {
             let next = self.at(share / self.section.depth)?;
             let (rose, rises) = (last.stiffness > slope, next.stiffness > slope);
             if rose && !rises {
-                let excess = |bent: Bent| (bent.curvature, bent.stiffness - slope);
+                let excess = |bent: BendingState| (bent.curvature, bent.stiffness - slope);
                 root(
                     |curvature| Some(excess(self.at(curvature)?).1),
                     excess(last),
                     excess(next),
-                    0.01 * next.curvature,
+                    PEAK_TOLERANCE * next.curvature,
                 )?;
             }
             if !rose && !rises && index >= ALWAYS_SCANNED && self.load > 0.0 {
@@ -145,16 +157,16 @@ impl<'a> MomentCurvature<'a> {
         )
     }
 
-    /// The least curvature from 0 to a local_maximum at which the moment is reached, or else the local_maximum's.
-    pub fn curvature_for(&mut self, moment: f64, local_maximum: Bent) -> Option<f64> {
-        let mut before: Vec<Bent> = self.known.iter().map(|known| known.bent).collect();
-        before.retain(|bent| bent.curvature <= local_maximum.curvature);
+    /// The least curvature from 0 to `peak` at which the moment is reached, or else that of `peak`.
+    pub fn curvature_for(&mut self, moment: f64, peak: BendingState) -> Option<f64> {
+        let mut before: Vec<BendingState> = self.known.iter().map(|known| known.bent).collect();
+        before.retain(|bent| bent.curvature <= peak.curvature);
         before.sort_by(|first, second| first.curvature.total_cmp(&second.curvature));
         match before.iter().position(|bent| bent.moment >= moment) {
-            None => Some(local_maximum.curvature),
+            None => Some(peak.curvature),
             Some(0) => Some(before[0].curvature),
             Some(next) => {
-                let missing = |bent: Bent| {
+                let missing = |bent: BendingState| {
                     (
                         bent.curvature,
                         moment
@@ -168,7 +180,7 @@ impl<'a> MomentCurvature<'a> {
                     |curvature| Some(moment - self.at(curvature)?.moment.max(moment - low.1)),
                     low,
                     high,
-                    1e-3 * high.0,
+                    CURVATURE_TOLERANCE * high.0,
                 )
             }
         }

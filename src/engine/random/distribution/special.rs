@@ -6,7 +6,7 @@
 use statrs::function::beta::{checked_beta_reg, ln_beta};
 use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur, ln_gamma};
 
-use crate::engine::graph::Function;
+use crate::engine::graph::ColumnFunction;
 use crate::engine::numeric::beta_of;
 
 /// Beyond these shapes, the continued fractions behind the distribution functions do not converge.
@@ -17,7 +17,7 @@ const LARGEST_BETA_SHAPE: f64 = 1e4;
 macro_rules! function {
     ($(#[$doc:meta])* $name:ident, $cost:expr, |$($input:ident),*| $value:expr) => {
         $(#[$doc])*
-        pub static $name: Function = Function {
+        pub static $name: ColumnFunction = ColumnFunction {
             name: stringify!($name),
             cost: $cost,
             evaluate: |inputs, outputs| {
