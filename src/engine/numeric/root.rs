@@ -13,7 +13,6 @@ const SETTLED_WIDTH: f64 = 300.0;
 #[derive(Clone, Copy)]
 pub enum Damping {
     None,
-    #[allow(dead_code, reason = "for `solve`")]
     Illinois,
     AndersonBjorck,
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::findings::Accuracy;
 use crate::engine::numeric::mix;
+use crate::engine::numeric::root::{Bracket, Damping};
 use crate::eval::expression::call::call_value;
 use crate::eval::operations::arithmetic::common_unit;
 use crate::eval::operations::coercion::{expect_certain, expect_number};
@@ -95,11 +96,11 @@ impl RootSearch<'_> {
 
     /// Narrows a bracket by the Illinois method, and by halving where that is slow.
     fn narrow(&mut self, mut ends: [Trial; 2]) -> Fallible<[Trial; 2]> {
-        let first_width = (ends[1].input - ends[0].input).abs();
-        let mut weights = [1.0; 2];
-        let (mut last_moved, mut earlier_width) = (None, f64::INFINITY);
+        let mut bracket = Bracket::new(ends.map(|end| (end.input, end.excess)));
+        let first_width = bracket.width();
+        let mut earlier_width = f64::INFINITY;
         for count in 0..MAX_TRIALS {
-            let width = (ends[1].input - ends[0].input).abs();
+            let width = bracket.width();
             let size = first_width.min(10.0 * ends[0].input.abs().max(ends[1].input.abs()));
             let tolerance = size
                 * if self.is_noisy {
@@ -110,21 +111,16 @@ impl RootSearch<'_> {
             if width <= tolerance || ends.iter().any(|end| end.excess == 0.0) {
                 break;
             }
-            let [low, high] = [0, 1].map(|end| ends[end].excess * weights[end]);
             let is_slow =
                 count % 3 == 2 && width > 0.5 * std::mem::replace(&mut earlier_width, width);
-            let share = Some(low / (low - high))
+            let share = Some(bracket.secant_share())
                 .filter(|share| *share > 0.0 && *share < 1.0 && !is_slow)
                 .unwrap_or(0.5);
             let margin = 0.45 * tolerance / width;
-            let trial = self.trial(
-                ends[0].input + share.clamp(margin, 1.0 - margin) * (ends[1].input - ends[0].input),
-            )?;
+            let trial = self.trial(bracket.position(share.clamp(margin, 1.0 - margin)))?;
             let moved = usize::from((trial.excess < 0.0) == (ends[1].excess < 0.0));
-            (ends[moved], weights[moved]) = (trial, 1.0);
-            if last_moved.replace(moved) == Some(moved) {
-                weights[1 - moved] /= 2.0;
-            }
+            ends[moved] = trial;
+            bracket.move_end(moved, (trial.input, trial.excess), Damping::Illinois);
         }
         Ok(ends)
     }
@@ -158,7 +154,7 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     limits.sort_by(f64::total_cmp);
     let (function, span) = call.placed::<Value>("function");
     let mut search = RootSearch {
-        evaluator: evaluator,
+        evaluator,
         function,
         unit,
         wanted: call.get("equals"),

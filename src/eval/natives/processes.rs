@@ -3,13 +3,16 @@
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
+use crate::engine::analysis::Tag;
 use crate::engine::graph::{Binary, CurveId, Term};
 use crate::engine::physics::process::{ANY_UNIT, DeclaredInput, InputShape};
 use crate::engine::physics::{Process, find_process};
-use crate::eval::conditions::{Tag, extend_unique};
-use crate::eval::evaluator::{Evaluator, Fallible};
-use crate::eval::records::Record;
-use crate::eval::value::{Curve, Value, describe_unit, same_kind};
+use crate::eval::operations::conditions::marked;
+use crate::eval::state::evaluator::{Evaluator, Fallible};
+use crate::eval::state::natives::{Call, Native};
+use crate::eval::value::describe::describe_unit;
+use crate::eval::value::record::Record;
+use crate::eval::value::{CurveValue, Value, extend_unique, same_kind};
 use crate::units::Unit;
 
 #[cfg(test)]
@@ -26,14 +29,7 @@ pub fn find(name: &str) -> Option<Native> {
 /// The curve of a process, or a record of curves if it has several outputs.
 fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let process = declared_as(&call.signature.name).expect("the native was found by this name");
-    let mut binder = InputBinder {
-        evaluator,
-        span: call.span,
-        curves: Vec::new(),
-        numbers: Vec::new(),
-        conditions: Vec::new(),
-        curve_conditions: Vec::new(),
-    };
+    let mut binder = InputBinder::new(evaluator, call.span);
     for input in process.inputs {
         let argument = call.all(input.name).first();
         binder.field(input, argument.map(|argument| &argument.value))?;
@@ -44,13 +40,13 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         curve_conditions,
         ..
     } = binder;
-    let graph = &mut evaluator.graph;
+    let graph = &mut evaluator.model.graph;
     let drivers: Vec<CurveId> = curves.iter().map(|curve| curve.id).collect();
     let ends = curves.iter().map(|curve| curve.settles);
     let settles = ends.reduce(|first, second| graph.binary(Binary::Max, first, second));
     let ids = graph.process_outputs(process, &drivers, &numbers);
     let outputs = process.outputs.iter().zip(ids).map(|(output, id)| {
-        let curve = Curve {
+        let curve = CurveValue {
             id,
             unit: Unit::spelt(output.unit),
             settles: settles.unwrap_or(Term::INFINITY),
@@ -69,7 +65,7 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
 struct InputBinder<'a> {
     evaluator: &'a mut Evaluator,
     span: Span,
-    curves: Vec<Rc<Curve>>,
+    curves: Vec<Rc<CurveValue>>,
     numbers: Vec<Term>,
     /// Those of each record around the present value, outermost first.
     conditions: Vec<Vec<Tag>>,
@@ -77,7 +73,18 @@ struct InputBinder<'a> {
     curve_conditions: Vec<Tag>,
 }
 
-impl InputBinder<'_> {
+impl<'a> InputBinder<'a> {
+    fn new(evaluator: &'a mut Evaluator, span: Span) -> Self {
+        InputBinder {
+            evaluator,
+            span,
+            curves: Vec::new(),
+            numbers: Vec::new(),
+            conditions: Vec::new(),
+            curve_conditions: Vec::new(),
+        }
+    }
+
     fn field(&mut self, input: &DeclaredInput, value: Option<&Value>) -> Fallible<()> {
         match value {
             Some(value) => self.bind(input, &input.shape, value),
@@ -100,7 +107,11 @@ impl InputBinder<'_> {
                 self.push(number.term);
             }
             (InputShape::Switch, &Value::Event(event)) => {
-                let number = self.evaluator.graph.select(event, 1.0.into(), Term::ZERO);
+                let number = self
+                    .evaluator
+                    .model
+                    .graph
+                    .select(event, 1.0.into(), Term::ZERO);
                 self.push(number);
             }
             (InputShape::Choice(words), Value::Text(text)) => {
@@ -141,7 +152,7 @@ impl InputBinder<'_> {
     /// Adds a number, subject to the conditions of the records that it came from.
     fn push(&mut self, mut number: Term) {
         for tags in self.conditions.iter().rev() {
-            number = self.evaluator.marked(number, tags);
+            number = marked(self.evaluator, number, tags);
         }
         self.numbers.push(number);
     }

@@ -1,9 +1,18 @@
-//! Every process against its declaration in the standard library.
+//! Every process against its declaration in the standard library, and the binding of records.
 
-use crate::diagnostic::FileId;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::InputBinder;
+use crate::diagnostic::{FileId, Span};
 use crate::engine::physics::PROCESSES;
 use crate::engine::physics::process::{ANY_UNIT, DeclaredInput, InputShape};
-use crate::eval::stdlib;
+use crate::eval::program::host::{Host, Script};
+use crate::eval::program::stdlib;
+use crate::eval::state::evaluator::Evaluator;
+use crate::eval::state::natives::Natives;
+use crate::eval::value::record::Record;
+use crate::eval::value::{Number, Value};
 use crate::syntax::{self, Alternative, StatementKind};
 use crate::units::{Dimension, Unit};
 
@@ -92,4 +101,62 @@ fn every_process_is_declared_with_the_names_and_dimensions_of_its_inputs() {
         };
         assert!(is_right, "the result of `{name}`");
     }
+}
+
+struct NoFiles(AtomicBool);
+
+impl Host for NoFiles {
+    fn read(&self, _: &str, _: Option<&Script>) -> Result<Script, String> {
+        Err("there are no files".into())
+    }
+
+    fn read_data(&self, _: &str, _: Option<&Script>) -> Result<(String, Vec<u8>), String> {
+        Err("there are no files".into())
+    }
+
+    fn interrupted(&self) -> &AtomicBool {
+        &self.0
+    }
+
+    fn progress(&self, _: &str, _: f64, _: u64) {}
+
+    fn end_progress(&self) {}
+}
+
+/// Binds `(name, value, unit)` fields as a bar, and gives its numbers or the code of the error.
+fn bind_bar(fields: &[(&str, f64, &str)]) -> Result<Vec<f64>, &'static str> {
+    let inputs = [("x", "m"), ("area", "m^2")].map(|(name, unit)| DeclaredInput {
+        name,
+        unit,
+        shape: InputShape::Number,
+    });
+    let field = |&(name, value, unit): &(&str, f64, &str)| {
+        (
+            name.to_owned(),
+            Value::from(Number::new(value, Unit::spelt(unit))),
+        )
+    };
+    let host = Arc::new(NoFiles(AtomicBool::new(false)));
+    let mut evaluator = Evaluator::new(host, 1, Natives::new(super::find));
+    let mut binder = InputBinder::new(&mut evaluator, Span::default());
+    match binder.record(&inputs, &Record::of(fields.iter().map(field))) {
+        Ok(()) => Ok(binder
+            .numbers
+            .iter()
+            .filter_map(|number| number.constant())
+            .collect()),
+        Err(_) => Err(evaluator.diagnostics.all()[0].code),
+    }
+}
+
+#[test]
+fn fields_bind_by_name_and_a_wrong_name_or_unit_is_an_error() {
+    let (x, area) = (("x", 1.0, "m"), ("area", 2.0, "m^2"));
+    assert_eq!(bind_bar(&[area, x]), Ok(vec![1.0, 2.0]));
+    assert_eq!(bind_bar(&[x]), Err("missing-field"));
+    assert_eq!(bind_bar(&[x, area, ("z", 3.0, "m")]), Err("unknown-field"));
+    assert_eq!(
+        bind_bar(&[("x", 2.0, "m^2"), ("area", 1.0, "m")]),
+        Err("unit-mismatch")
+    );
 }
