@@ -371,6 +371,68 @@ fn a_stored_result_of_format_1_compares_with_its_script() {
 }
 
 #[test]
+fn a_result_stored_without_standard_errors_shows_no_change_and_is_still_judged() {
+    let folder = Path::new(PROJECT).join("tests/data/format_1");
+    let diff = |seed| {
+        let arguments = ["diff", "all_kinds.json", "all_kinds.fire", "--seed", seed];
+        fire(&folder, &arguments, "")
+    };
+    let same = diff("1");
+    assert!(same.stdout.contains("limits"), "{same:?}");
+    for part in ["  changed", "noise", "(absent)", "[0]"] {
+        assert!(!same.stdout.contains(part), "{part}: {same:?}");
+    }
+    let other = diff("2");
+    for name in ["index", "[0].beta", "[0].pf"] {
+        let is_judged = |line: &str| {
+            line.trim_start().starts_with(name) && line.ends_with("within sampling noise")
+        };
+        assert!(other.stdout.lines().any(is_judged), "{name}: {other:?}");
+    }
+}
+
+#[test]
+fn a_number_that_rests_on_an_estimate_has_its_standard_error() {
+    let folder = Folder::with_examples();
+    let script = "let x ~ normal(mean: 0, sd: 1)
+event alarm_fails ~ chance(10 %)
+let found = reliability(failure: x > 1, method: monte_carlo(samples: 10_000))
+let limit = 2 kN
+let loss = found.pf * 2 kN
+let beta = found.beta
+let exact = probability(alarm_fails)
+let approximate = reliability(failure: x > 1, method: form()).beta
+let risk = found.pf * max(statistics(x).mean, 1)
+check loss < limit
+";
+    folder.write("old.fire", script);
+    let json = fire(folder.path(), &["run", "old.fire", "--json"], "").json();
+    let error = |name: &str| json["values"][name].get("standard_error");
+    // A count of failures has the error sqrt(p (1 - p) / n), and the density at beta = 1 is 0.242.
+    let of_pf = (0.1587_f64 * 0.8413 / 10_000.0).sqrt();
+    for (name, expected) in [("loss", 2.0 * of_pf), ("beta", of_pf / 0.242)] {
+        let found = error(name).unwrap().as_f64().unwrap();
+        assert!((found / expected - 1.0).abs() < 0.05, "{name}: {found}");
+    }
+    assert_eq!(error("limit"), None);
+    assert!(json["values"]["risk"].is_object() && error("risk").is_none());
+    assert_eq!(error("exact").unwrap(), 0.0);
+    assert!(error("approximate").unwrap().is_null());
+    let left = &json["checks"][0]["comparison"]["left"];
+    assert_eq!(left.get("standard_error"), error("loss"));
+
+    for (limit, verdict) in [
+        ("x > 1.005", "within sampling noise"),
+        ("x > 1.2", "exceeds sampling noise"),
+    ] {
+        folder.write("new.fire", script.replace("x > 1", limit));
+        let run = fire(folder.path(), &["diff", "old.fire", "new.fire"], "");
+        let is_judged = |line: &str| line.starts_with("  loss") && line.ends_with(verdict);
+        assert!(run.stdout.lines().any(is_judged), "{verdict}: {run:?}");
+    }
+}
+
+#[test]
 fn a_diff_of_a_folder_judges_every_estimate_and_sees_through_a_rename() {
     let folder = study(10);
     let script = |module: &str| {

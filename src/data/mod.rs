@@ -11,9 +11,9 @@ mod workbook;
 
 use std::ops::Range;
 
-pub use number::Mark;
+pub use number::DecimalMark;
 pub use sheet::text_of;
-pub use table::{Column, Table};
+pub use table::{DataColumn, DataTable};
 pub use unit::read_unit;
 
 pub const MAX_ROWS: usize = 100_000;

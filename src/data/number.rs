@@ -3,7 +3,7 @@
 use super::{Cell, Fault};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
@@ -11,11 +11,11 @@ pub enum Mark {
 const SAY_WHICH: &str =
     "say which mark is the decimal one, with `decimal: \",\"` or `decimal: \".\"`";
 
-impl Mark {
+impl DecimalMark {
     fn signs(self) -> (char, char) {
         match self {
-            Mark::Point => ('.', ','),
-            Mark::Comma => (',', '.'),
+            DecimalMark::Point => ('.', ','),
+            DecimalMark::Comma => (',', '.'),
         }
     }
 
@@ -57,7 +57,10 @@ pub fn per_cent(text: &str) -> Option<&str> {
 
 pub fn is_number(text: &str) -> bool {
     let text = per_cent(text).unwrap_or(text);
-    Mark::Point.read(text).or(Mark::Comma.read(text)).is_some()
+    DecimalMark::Point
+        .read(text)
+        .or(DecimalMark::Comma.read(text))
+        .is_some()
 }
 
 /// The decimal mark that the cells show. `1.234` and `1,234` show none; they count as decimals only
@@ -65,13 +68,13 @@ pub fn is_number(text: &str) -> bool {
 pub fn decimal_mark<'a>(
     cells: impl Iterator<Item = &'a Cell>,
     separator: u8,
-) -> Result<Mark, Fault> {
+) -> Result<DecimalMark, Fault> {
     let (mut shown, mut doubtful, mut has_groups) = (None, Vec::new(), false);
     for cell in cells.filter(|cell| cell.text.contains(['.', ','])) {
         let text = per_cent(&cell.text).unwrap_or(&cell.text);
-        let mark = match (Mark::Point.read(text), Mark::Comma.read(text)) {
-            (Some(_), None) => Mark::Point,
-            (None, Some(_)) => Mark::Comma,
+        let mark = match (DecimalMark::Point.read(text), DecimalMark::Comma.read(text)) {
+            (Some(_), None) => DecimalMark::Point,
+            (None, Some(_)) => DecimalMark::Comma,
             (Some(_), Some(_)) => {
                 doubtful.push(cell);
                 continue;
@@ -90,9 +93,9 @@ pub fn decimal_mark<'a>(
         }
     }
     let mark = shown.unwrap_or(if separator == b';' {
-        Mark::Comma
+        DecimalMark::Comma
     } else {
-        Mark::Point
+        DecimalMark::Point
     });
     // Spreadsheets of every language write tabs.
     let is_unknown = shown.is_none() && separator == b'\t';

@@ -1,7 +1,7 @@
 //! Named columns with units.
 
 use super::header::split_heading;
-use super::number::{Mark, decimal_mark, is_number, per_cent};
+use super::number::{DecimalMark, decimal_mark, is_number, per_cent};
 use super::{Cell, Fault, header, read_unit, sheet};
 use crate::units::Unit;
 
@@ -15,7 +15,7 @@ const SUMS: [&str; 7] = [
     "totaal",
 ];
 
-pub struct Column {
+pub struct DataColumn {
     /// The header, or else the first cell.
     pub heading: Cell,
     /// Without the unit. Empty if there is no header.
@@ -25,13 +25,13 @@ pub struct Column {
     pub cells: Vec<Cell>,
 }
 
-pub struct Table {
-    pub columns: Vec<Column>,
+pub struct DataTable {
+    pub columns: Vec<DataColumn>,
     separator: u8,
 }
 
-impl Table {
-    pub fn read(text: &str) -> Result<Table, Fault> {
+impl DataTable {
+    pub fn read(text: &str) -> Result<DataTable, Fault> {
         let separator = sheet::separator(text);
         let rows = sheet::rows(text, separator)?;
         let header = header::find(&rows);
@@ -88,24 +88,24 @@ impl Table {
                     ..heading.clone()
                 })
                 .or(own.cloned());
-            Column {
+            DataColumn {
                 name: name.into(),
                 unit,
                 cells: data.iter().map(cell).collect(),
                 heading,
             }
         };
-        let is_used = |column: &Column| {
+        let is_used = |column: &DataColumn| {
             !column.name.is_empty() || column.cells.iter().any(|cell| !cell.text.is_empty())
         };
-        Ok(Table {
+        Ok(DataTable {
             columns: (0..width).map(column).filter(is_used).collect(),
             separator,
         })
     }
 
     /// The decimal mark of some of the columns.
-    pub fn decimal_mark(&self, columns: &[&Column]) -> Result<Mark, Fault> {
+    pub fn decimal_mark(&self, columns: &[&DataColumn]) -> Result<DecimalMark, Fault> {
         decimal_mark(
             columns.iter().flat_map(|column| &column.cells),
             self.separator,
@@ -113,7 +113,7 @@ impl Table {
     }
 }
 
-impl Column {
+impl DataColumn {
     /// Whether the column has this name, in any letter case, with or without its unit.
     pub fn is_called(&self, name: &str) -> bool {
         let name = name.trim().to_lowercase();
@@ -179,7 +179,7 @@ impl Column {
     }
 
     /// The values in SI units.
-    pub fn numbers(&self, unit: &Unit, mark: Mark) -> Result<Vec<f64>, Fault> {
+    pub fn numbers(&self, unit: &Unit, mark: DecimalMark) -> Result<Vec<f64>, Fault> {
         let takes_per_cent = unit.is_plain() || Unit::named("%").as_ref() == Some(unit);
         let read = |text: &str| match per_cent(text).filter(|_| takes_per_cent) {
             Some(share) => mark.read(share).map(|share| share / 100.0),

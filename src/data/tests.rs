@@ -1,8 +1,8 @@
-use super::{Mark, Table, text_of};
+use super::{DataTable, DecimalMark, text_of};
 
 /// The first two columns in SI units, or the problem.
 fn points(bytes: &[u8]) -> Result<Vec<Vec<f64>>, String> {
-    let read = |table: Table| {
+    let read = |table: DataTable| {
         let columns: Vec<_> = table.columns.iter().take(2).collect();
         let mark = table.decimal_mark(&columns)?;
         columns
@@ -10,7 +10,7 @@ fn points(bytes: &[u8]) -> Result<Vec<Vec<f64>>, String> {
             .map(|column| column.numbers(&column.unit(None)?.unwrap_or_default(), mark))
             .collect()
     };
-    Table::read(&text_of(bytes, None)?)
+    DataTable::read(&text_of(bytes, None)?)
         .and_then(read)
         .map_err(|fault| fault.problem)
 }
@@ -111,11 +111,11 @@ fn what_is_broken_or_ambiguous_is_named_with_its_cell() {
 
 #[test]
 fn only_whole_groups_of_three_are_thousands() {
-    assert_eq!(Mark::Comma.read("−1 234,5"), Some(-1234.5));
+    assert_eq!(DecimalMark::Comma.read("−1 234,5"), Some(-1234.5));
     for text in [
         "1 23", "12.34.5", "1-2", "e5", "-", "inf", "1e999", "--1", "0,123",
     ] {
-        assert_eq!(Mark::Point.read(text), None, "{text}");
+        assert_eq!(DecimalMark::Point.read(text), None, "{text}");
     }
 }
 
@@ -135,7 +135,7 @@ fn a_cell_that_shows_per_cent_is_read_as_it_shows() {
 fn a_first_row_without_numbers_is_still_a_row() {
     for first in ["A,-,-", "A,,", "A,4 m,n/a", "A,office,"] {
         let table =
-            Table::read(&format!("Room,Width [m],Load [MJ/m2]\n{first}\nB,5,600\n")).unwrap();
+            DataTable::read(&format!("Room,Width [m],Load [MJ/m2]\n{first}\nB,5,600\n")).unwrap();
         let rooms: Vec<&str> = table.columns[0]
             .cells
             .iter()
@@ -155,7 +155,7 @@ fn quantities_are_names_in_the_first_row_and_data_below_it() {
         ("Use,80%,30 min\nA,1,2\n", "80%", 1),
         ("Room,Width,Load\nA,4 m,500 MJ/m2\nB,5,600\n", "Width", 2),
     ] {
-        let column = &Table::read(file).unwrap().columns[1];
+        let column = &DataTable::read(file).unwrap().columns[1];
         assert_eq!((&*column.name, column.cells.len()), (name, rows), "{file}");
     }
 }

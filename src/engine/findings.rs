@@ -79,6 +79,18 @@ pub struct EstimateError {
     pub bound: Option<Ordering>,
     /// Its standard error as a share of it. NaN for an approximation, whose error is not known.
     pub error: f32,
+    pub coverage: ErrorCoverage,
+}
+
+/// Whether a number's `error` covers the estimates that it rests on. A result has the greatest
+/// value among its operands.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ErrorCoverage {
+    #[default]
+    NoEstimate,
+    Complete,
+    /// It rests on an estimate whose error is not carried along, such as a mean or a fractile.
+    Incomplete,
 }
 
 impl EstimateError {
@@ -106,6 +118,27 @@ impl EstimateError {
         EstimateError {
             bound: accuracy.is_bound().then_some(way),
             error: error as f32,
+            coverage: ErrorCoverage::Complete,
+        }
+    }
+
+    /// Of an estimate whose error is not carried along.
+    pub fn unknown(bound: Option<Ordering>) -> EstimateError {
+        EstimateError {
+            bound,
+            error: 0.0,
+            coverage: ErrorCoverage::Incomplete,
+        }
+    }
+
+    /// The standard error of `value` in its own unit, if one can be stated. NaN for an approximation.
+    pub fn standard_error(self, value: f64) -> Option<f64> {
+        let is_stated = self.coverage == ErrorCoverage::Complete && self.bound.is_none();
+        match f64::from(self.error) {
+            _ if !is_stated || self.error.is_infinite() => None,
+            // An exact beta may be infinite.
+            0.0 => Some(0.0),
+            share => Some(share * value.abs()),
         }
     }
 

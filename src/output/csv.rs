@@ -3,7 +3,7 @@
 use super::numbers::in_unit;
 use super::style::{clean, plain};
 use super::text::inline;
-use crate::results::{Axis, Chart, Drawing, Figure, Item, Quantity, Shown, Table};
+use crate::results::{Chart, ChartAxis, Drawing, Figure, Item, Quantity, Shown, ShownTable};
 
 /// The title of a CSV file, and its text.
 pub type Sheet = (String, String);
@@ -76,7 +76,7 @@ pub fn of_figure(figure: &Figure) -> Vec<Sheet> {
             &series.name
         };
         let headings = ends.iter().map(|end| {
-            Axis::new(
+            ChartAxis::new(
                 format!("{name}{end}"),
                 if y.unit.is_empty() { "-" } else { &y.unit },
             )
@@ -112,7 +112,7 @@ fn of_value(name: &str, value: &Shown) -> Vec<Sheet> {
                 format!("{name} sample"),
                 write(
                     vec![
-                        Axis::new("value", &summary.unit).heading(),
+                        ChartAxis::new("value", &summary.unit).heading(),
                         "probability".into(),
                     ],
                     rows,
@@ -150,7 +150,7 @@ fn of_value(name: &str, value: &Shown) -> Vec<Sheet> {
 }
 
 /// A column has the unit of its first quantity. Cells of another kind are written out as text.
-fn table(table: &Table) -> String {
+fn table(table: &ShownTable) -> String {
     let unit = |column: usize| {
         table.rows.iter().find_map(|row| {
             if let Shown::Quantity(first) = row.get(column)? {
@@ -177,7 +177,7 @@ fn table(table: &Table) -> String {
         .columns
         .iter()
         .zip(&units)
-        .map(|(name, unit)| Axis::new(name, unit).heading());
+        .map(|(name, unit)| ChartAxis::new(name, unit).heading());
     write(
         headings.collect(),
         table

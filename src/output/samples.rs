@@ -13,10 +13,7 @@ pub fn unit(name: &str) -> Unit {
 
 pub fn quantity(number: f64, name: &str) -> Quantity {
     let unit = unit(name);
-    Quantity {
-        value: unit.to_si(number),
-        unit,
-    }
+    Quantity::new(unit.to_si(number), unit)
 }
 
 pub fn item(span: Span, content: Content) -> Item {

@@ -19,21 +19,21 @@ pub enum Drawing {
 
 #[derive(Clone, Debug)]
 pub struct Chart {
-    pub x: Axis,
-    pub y: Axis,
+    pub x: ChartAxis,
+    pub y: ChartAxis,
     pub series: Vec<Series>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Axis {
+pub struct ChartAxis {
     pub name: String,
     pub unit: String,
     pub is_logarithmic: bool,
 }
 
-impl Axis {
-    pub fn new(name: impl Into<String>, unit: impl ToString) -> Axis {
-        Axis {
+impl ChartAxis {
+    pub fn new(name: impl Into<String>, unit: impl ToString) -> ChartAxis {
+        ChartAxis {
             name: name.into(),
             unit: unit.to_string(),
             is_logarithmic: false,

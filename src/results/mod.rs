@@ -19,6 +19,18 @@ use crate::units::Unit;
 pub struct Quantity {
     pub value: f64,
     pub unit: Unit,
+    /// In SI units, if it rests on an estimate. NaN for an approximation, whose error is not known.
+    pub standard_error: Option<f64>,
+}
+
+impl Quantity {
+    pub fn new(value: f64, unit: Unit) -> Quantity {
+        Quantity {
+            value,
+            unit,
+            standard_error: None,
+        }
+    }
 }
 
 #[derive(Debug, Default)]

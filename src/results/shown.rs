@@ -31,12 +31,12 @@ pub enum Shown {
         model: String,
         fields: Vec<(String, Shown)>,
     },
-    Table(Table),
+    Table(ShownTable),
     Reliability(Rc<Reliability>),
 }
 
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct ShownTable {
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Shown>>,
 }

@@ -41,7 +41,7 @@ impl InputError {
         let slopes = slopes();
         let mut ways = Vec::from_iter(EstimateError::of(own, false).bound.map(Some));
         for (standard, form) in estimated {
-            let EstimateError { bound, error } = form.error;
+            let EstimateError { bound, error, .. } = form.error;
             // The change of pf for a relative change of the chance. If that is not known, it is taken as pf.
             let slope = match (&form.law, slopes.get(&standard)) {
                 (Law::Chance(Term::Constant(chance)), Some(slope)) => Some(chance * slope),

@@ -93,10 +93,7 @@ fn influence(evaluator: &Evaluator, sensitivity: Sensitivity) -> Option<Influenc
     let Shape::Continuous(_, unit) = &distribution.shape else {
         return None;
     };
-    let quantity = |value| Quantity {
-        value,
-        unit: unit.clone(),
-    };
+    let quantity = |value| Quantity::new(value, unit.clone());
     Some(Influence {
         name: sensitivity.name,
         alpha: sensitivity.alpha,

@@ -32,10 +32,7 @@ pub fn statistics_of(
     let outcomes = statistics.outcomes.iter().map(|outcome| OutcomeShare {
         label: outcome.label.clone(),
         probability: outcome.probability.clone(),
-        mean: outcome.mean.map(|value| Quantity {
-            value,
-            unit: unit.clone(),
-        }),
+        mean: outcome.mean.map(|value| Quantity::new(value, unit.clone())),
         // A share of a temperature would depend on where the scale has its zero.
         share: outcome.share.filter(|_| !unit.is_absolute()),
     });

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::diagnostic::Diagnostic;
 use crate::engine::analysis::DesignPoint;
-use crate::engine::findings::Accuracy;
+use crate::engine::findings::{Accuracy, EstimateError};
 use crate::engine::graph::{Term, Unary};
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method};
 use crate::eval::analysis::reliability::{estimate_probability, reliability_of};
@@ -100,10 +100,11 @@ pub fn analysis<const FIELDS: usize>(fields: [(&str, Value); FIELDS], analysed: 
 
 /// A figure of an analysis, or a stand-in while the script is only being checked.
 pub fn figure(evaluator: &mut Evaluator, value: Option<f64>, unit: &Unit) -> Value {
-    Number::new(
-        value.map_or_else(|| evaluator.pending(), Term::from),
-        unit.clone(),
-    )
+    let term = value.map_or_else(|| evaluator.pending(), Term::from);
+    Number {
+        estimate_error: EstimateError::unknown(None),
+        ..Number::new(term, unit.clone())
+    }
     .into()
 }
 

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::findings::Accuracy;
+use crate::engine::findings::EstimateError;
 use crate::engine::numeric::mix;
 use crate::engine::numeric::root::{Bracket, Damping};
 use crate::eval::expression::call::call_value;
@@ -213,7 +214,11 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     if search.result(root)?.estimate_error.bound.is_some() {
         undecided(search.evaluator, call.span);
     }
-    Ok(Number::new(root, search.unit).into())
+    let mut root = Number::new(root, search.unit);
+    if search.is_noisy {
+        root.estimate_error = EstimateError::unknown(None);
+    }
+    Ok(root.into())
 }
 
 fn sweep(evaluator: &mut Evaluator, call: &Call) -> Fallible {

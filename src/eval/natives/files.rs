@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::data;
-use crate::data::Table;
-use crate::data::{Column, Fault, Mark};
+use crate::data::DataTable;
+use crate::data::{DataColumn, DecimalMark, Fault};
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::engine::graph::Formula;
 use crate::eval::operations::coercion::refuse_type;
@@ -21,7 +21,7 @@ const COLDEST: f64 = 150.0;
 struct File<'a> {
     call: &'a Call<'a>,
     id: FileId,
-    table: Table,
+    table: DataTable,
 }
 
 pub fn find(name: &str) -> Option<Native> {
@@ -97,7 +97,7 @@ impl<'a> File<'a> {
                 ))
             })?;
         evaluator.spend(text.len() / 2, span)?;
-        let table = Table::read(&text);
+        let table = DataTable::read(&text);
         let id = evaluator.program.add_source(name, text);
         Ok(File {
             call,
@@ -110,7 +110,7 @@ impl<'a> File<'a> {
         report(evaluator, self.call, self.id, outcome)
     }
 
-    fn called(&self, evaluator: &mut Evaluator, name: &str, span: Span) -> Fallible<&Column> {
+    fn called(&self, evaluator: &mut Evaluator, name: &str, span: Span) -> Fallible<&DataColumn> {
         let columns = &self.table.columns;
         let problem = match columns
             .iter()
@@ -133,11 +133,11 @@ impl<'a> File<'a> {
         )
     }
 
-    fn mark(&self, evaluator: &mut Evaluator, columns: &[&Column]) -> Fallible<Mark> {
+    fn mark(&self, evaluator: &mut Evaluator, columns: &[&DataColumn]) -> Fallible<DecimalMark> {
         match text(self.call, "decimal") {
             None => self.or_report(evaluator, self.table.decimal_mark(columns)),
-            Some((mark, _)) if &*mark == "." => Ok(Mark::Point),
-            Some((mark, _)) if &*mark == "," => Ok(Mark::Comma),
+            Some((mark, _)) if &*mark == "." => Ok(DecimalMark::Point),
+            Some((mark, _)) if &*mark == "," => Ok(DecimalMark::Comma),
             Some((_, span)) => evaluator.fail(Diagnostic::error(
                 "impossible-value",
                 span,
@@ -149,9 +149,9 @@ impl<'a> File<'a> {
 
 /// A column's values and unit. Kelvins in a file are temperatures, unless the script says `K`.
 fn quantities(
-    column: &Column,
+    column: &DataColumn,
     given: Option<Unit>,
-    mark: Mark,
+    mark: DecimalMark,
 ) -> Result<(Vec<f64>, Option<Unit>), Fault> {
     let is_given = given.is_some();
     let unit = column.unit(given)?;
@@ -170,16 +170,16 @@ fn quantities(
 }
 
 fn points(
-    columns: [&Column; 2],
+    columns: [&DataColumn; 2],
     units: [Option<Unit>; 2],
-    mark: Mark,
+    mark: DecimalMark,
 ) -> Result<(Vec<f64>, Vec<f64>, Unit), Fault> {
     let [time_unit, unit] = units;
     let ((times, time_unit), (values, unit)) = (
         quantities(columns[0], time_unit, mark)?,
         quantities(columns[1], unit, mark)?,
     );
-    let lacking = |column: &Column, hint| column.heading.fault("this column has no unit", hint);
+    let lacking = |column: &DataColumn, hint| column.heading.fault("this column has no unit", hint);
     let time_unit = time_unit.ok_or_else(|| {
         lacking(
             columns[0],
@@ -235,7 +235,7 @@ fn read_curve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
             .transpose()
     };
     let (time, value) = (named("time")?, named("value")?);
-    let other = |taken: Option<&Column>| {
+    let other = |taken: Option<&DataColumn>| {
         file.table
             .columns
             .iter()
@@ -284,7 +284,7 @@ fn read_curve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     })))
 }
 
-fn words(column: &Column) -> Vec<Value> {
+fn words(column: &DataColumn) -> Vec<Value> {
     let truth = |text: &str| text.to_lowercase().parse::<bool>().ok();
     let truths: Option<Vec<Value>> = column
         .cells
@@ -325,7 +325,7 @@ fn read_table(evaluator: &mut Evaluator, call: &Call) -> Fallible {
             };
         }
     }
-    let numeric: Vec<&Column> = columns
+    let numeric: Vec<&DataColumn> = columns
         .iter()
         .zip(&kinds)
         .filter_map(|(column, kind)| kind.as_ref().map(|_| column))

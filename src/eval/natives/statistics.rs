@@ -44,7 +44,7 @@ pub fn find(name: &str) -> Option<Native> {
                 });
             }
             Ok(Number {
-                estimate_error: EstimateError { bound, error: 0.0 },
+                estimate_error: EstimateError::unknown(bound),
                 ..like.like(value)
             }
             .into())

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::engine::findings::EstimateError;
+use crate::engine::findings::{ErrorCoverage, EstimateError};
 use crate::engine::graph::Term;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::natives::{Call, Native};
@@ -36,14 +36,15 @@ fn numbers(slots: &mut [Slot]) -> Vec<&mut Number> {
     values.filter_map(number).collect()
 }
 
-fn has_doubt(value: &Value) -> bool {
-    match value {
-        Value::List(items) => items
-            .iter()
-            .any(|item| matches!(item, Value::Number(_)) && has_doubt(item)),
-        Value::Number(number) => !number.estimate_error.is_none(),
-        _ => false,
-    }
+/// Whether the error of a number among the arguments, or in a list among them, passes a test.
+fn has_error(call: &Call, test: fn(EstimateError) -> bool) -> bool {
+    let passes =
+        |value: &Value| matches!(value, Value::Number(number) if test(number.estimate_error));
+    let mut arguments = call.slots.iter().flatten();
+    arguments.any(|argument| match &argument.value {
+        Value::List(items) => items.iter().any(passes),
+        single => passes(single),
+    })
 }
 
 /// The doubt that operands pass on to their result, found by moving them.
@@ -54,11 +55,16 @@ pub fn propagate_error(
     span: Span,
     recompute: Recompute,
 ) -> EstimateError {
-    if operands
-        .iter()
-        .all(|operand| operand.estimate_error.is_none())
-    {
-        return EstimateError::default();
+    let errors = || operands.iter().map(|operand| operand.estimate_error);
+    let coverage = errors()
+        .map(|error| error.coverage)
+        .max()
+        .unwrap_or_default();
+    if errors().all(EstimateError::is_none) {
+        return EstimateError {
+            coverage,
+            ..EstimateError::default()
+        };
     }
     let Some(result) = result.constant() else {
         lose_bounds(evaluator, operands, span);
@@ -102,6 +108,7 @@ pub fn propagate_error(
     EstimateError {
         bound: ways.pop().filter(|_| ways.is_empty()),
         error: error as f32,
+        coverage,
     }
 }
 
@@ -117,11 +124,16 @@ pub fn lose_bounds(evaluator: &mut Evaluator, operands: &[&Number], span: Span) 
 
 /// Calls a native, and carries the doubt of its arguments over to a number or a chance that it gives.
 pub fn call_native(evaluator: &mut Evaluator, native: Native, call: &Call) -> Fallible {
-    let value = native(evaluator, call)?;
-    let mut arguments = call.slots.iter().flatten();
-    if !evaluator.calls.dependencies().is_result()
-        || !arguments.any(|argument| has_doubt(&argument.value))
+    let mut value = native(evaluator, call)?;
+    if !evaluator.calls.dependencies().is_result() {
+        return Ok(value);
+    }
+    if let Value::Number(result) = &mut value
+        && has_error(call, |error| error.coverage == ErrorCoverage::Incomplete)
     {
+        result.estimate_error.coverage = ErrorCoverage::Incomplete;
+    }
+    if !has_error(call, |error| !error.is_none()) {
         return Ok(value);
     }
     let mut slots = call.slots.to_vec();
@@ -161,8 +173,9 @@ pub fn call_native(evaluator: &mut Evaluator, native: Native, call: &Call) -> Fa
     };
     Ok(match value {
         Value::Number(result) => {
-            let estimate_error =
+            let mut estimate_error =
                 propagate_error(evaluator, &operands, result.term, call.span, &mut recompute);
+            estimate_error.coverage = estimate_error.coverage.max(result.estimate_error.coverage);
             Number {
                 estimate_error,
                 ..result

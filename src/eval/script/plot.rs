@@ -13,7 +13,7 @@ use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
 use crate::eval::value::describe::describe_unit;
 use crate::eval::value::scope::Scope;
 use crate::eval::value::{CurveValue, Value, same_kind};
-use crate::results::{Axis, Chart, Content, Drawing, Figure, Series, Shown};
+use crate::results::{Chart, ChartAxis, Content, Drawing, Figure, Series, Shown};
 use crate::syntax::ExpressionId;
 use crate::units::Unit;
 
@@ -130,7 +130,7 @@ pub fn curves_figure(
         series = all_series(end);
     }
     let quantity = describe_unit(&unit);
-    let y = Axis::new(
+    let y = ChartAxis::new(
         quantity.split_once(' ').map_or("value", |(_, name)| name),
         &unit,
     );
@@ -142,7 +142,7 @@ pub fn curves_figure(
     Figure {
         title,
         drawing: Drawing::Chart(Chart {
-            x: Axis::new("time", minutes),
+            x: ChartAxis::new("time", minutes),
             y,
             series,
         }),

@@ -9,7 +9,7 @@ use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::value::analysed::Analysed;
 use crate::eval::value::record::{FieldValue, Record};
 use crate::eval::value::{CurveValue, Number, Value};
-use crate::results::{Quantity, Shown, Table};
+use crate::results::{Quantity, Shown, ShownTable};
 
 const MAX_SHOWN: usize = 1000;
 /// The depth to which lists and records are opened.
@@ -86,7 +86,7 @@ fn show_throughout(evaluator: &mut Evaluator, value: &Value, span: Span) -> Fall
                     .collect()),
                 _ => Ok(Vec::new()),
             })?;
-            Ok(Shown::Table(Table { columns, rows }))
+            Ok(Shown::Table(ShownTable { columns, rows }))
         }
         other => show_value(evaluator, other, span),
     }
@@ -97,6 +97,15 @@ pub fn sketch(evaluator: &mut Evaluator, value: &Value) -> Shown {
     sketch_within(evaluator, value, MAX_LEVELS, MAX_SHOWN)
 }
 
+/// A number with its standard error, unless it is uncertain.
+pub fn certain_quantity(number: &Number) -> Option<Quantity> {
+    let value = number.term.constant()?;
+    Some(Quantity {
+        standard_error: number.estimate_error.standard_error(value),
+        ..Quantity::new(value, number.unit.clone())
+    })
+}
+
 fn sketch_within(evaluator: &mut Evaluator, value: &Value, levels: usize, most: usize) -> Shown {
     if let Some(shown) = value.analysed().and_then(Analysed::shown) {
         return shown;
@@ -105,12 +114,8 @@ fn sketch_within(evaluator: &mut Evaluator, value: &Value, levels: usize, most: 
         sketch_within(evaluator, value, levels - 1, most.isqrt().max(12))
     };
     match value {
-        Value::Number(number) => match number.term.constant() {
-            Some(value) => {
-                let limit = Quantity {
-                    value,
-                    unit: number.unit.clone(),
-                };
+        Value::Number(number) => match certain_quantity(number) {
+            Some(limit) => {
                 return match number.estimate_error.bound {
                     Some(side) => Shown::Bound {
                         limit,
@@ -137,7 +142,7 @@ fn sketch_within(evaluator: &mut Evaluator, value: &Value, levels: usize, most: 
                         .collect(),
                     _ => Vec::new(),
                 };
-                return Shown::Table(Table {
+                return Shown::Table(ShownTable {
                     columns,
                     rows: items.iter().map(row).collect(),
                 });
@@ -197,7 +202,7 @@ fn tabulate(evaluator: &mut Evaluator, curve: &CurveValue) -> Shown {
             sketch(evaluator, &value.into()),
         ]
     };
-    Shown::Table(Table {
+    Shown::Table(ShownTable {
         columns: vec!["time".into(), "value".into()],
         rows: round_times(end).into_iter().map(row).collect(),
     })

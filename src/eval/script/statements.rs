@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::plot::run_plot;
-use super::show::{show_value, sketch};
+use super::show::{certain_quantity, show_value, sketch};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::eval::expression::dispatch::evaluate;
 use crate::eval::expression::names::force;
@@ -121,10 +121,7 @@ pub fn certain_values(evaluator: &Evaluator, module: ModuleId) -> Vec<NamedValue
         Some(NamedValue {
             span: binding.name.span,
             name: binding.name.text.to_string(),
-            quantity: Quantity {
-                value: number.term.constant()?,
-                unit: number.unit.clone(),
-            },
+            quantity: certain_quantity(number)?,
             bound: number.estimate_error.bound,
             estimates: binding.dependencies.estimates().to_vec(),
         })
@@ -192,12 +189,9 @@ fn run_check(
     let compared = evaluate_condition(evaluator, condition, scope)?;
     let holds = expect_certain(evaluator, compared.event, span, "`check`")? < 0.0;
     let passed = holds && !evaluator.calls.dependencies().is_undecided();
-    let tolerance = compared.tolerance.and_then(|number| {
-        Some(Quantity {
-            value: number.term.constant()?,
-            unit: number.unit,
-        })
-    });
+    let tolerance = compared
+        .tolerance
+        .and_then(|number| Some(Quantity::new(number.term.constant()?, number.unit)));
     let comparison = compared.sides.map(|(left, operator, right)| {
         // A bare zero is shown in the other side's unit.
         let beside = |value: &Value, other: &Value| match (value, other) {

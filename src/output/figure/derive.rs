@@ -2,8 +2,8 @@
 
 use crate::output::numbers::in_unit;
 use crate::results::{
-    Accuracy, Axis, Chart, Content, Drawing, Figure, Item, OverTime, Quantity, Reliability, Series,
-    Shown, Stroke, Summary, Table,
+    Accuracy, Chart, ChartAxis, Content, Drawing, Figure, Item, OverTime, Quantity, Reliability,
+    Series, Shown, ShownTable, Stroke, Summary,
 };
 
 const MAX_BARS: usize = 12;
@@ -117,8 +117,8 @@ fn over_time(history: &OverTime) -> Chart {
         band: Vec::new(),
     });
     Chart {
-        x: Axis::new("time", "min"),
-        y: Axis::new("beta", ""),
+        x: ChartAxis::new("time", "min"),
+        y: ChartAxis::new("beta", ""),
         series: std::iter::once(beta).chain(target).collect(),
     }
 }
@@ -165,14 +165,14 @@ fn histogram(summary: &Summary) -> Option<Chart> {
         band: Vec::new(),
     };
     Some(Chart {
-        x: Axis::new("value", &summary.unit),
-        y: Axis::new("probability of each bar", "%"),
+        x: ChartAxis::new("value", &summary.unit),
+        y: ChartAxis::new("probability of each bar", "%"),
         series: vec![series],
     })
 }
 
 /// Plots the most informative column, and the others in its unit, against the first column.
-fn tabulated(table: &Table) -> Option<(String, Chart)> {
+fn tabulated(table: &ShownTable) -> Option<(String, Chart)> {
     let quantities = |column: usize| -> Option<Vec<Option<&Quantity>>> {
         let cells = table.rows.iter().map(|row| match row.get(column)? {
             Shown::Quantity(quantity) => Some(Some(quantity)),
@@ -207,9 +207,9 @@ fn tabulated(table: &Table) -> Option<(String, Chart)> {
             band: Vec::new(),
         })
     };
-    let axis = |name: &str, unit| Axis {
+    let axis = |name: &str, unit| ChartAxis {
         is_logarithmic: is_tail,
-        ..Axis::new(name.replace('_', " "), unit)
+        ..ChartAxis::new(name.replace('_', " "), unit)
     };
     let chart = Chart {
         x: axis(&table.columns[0], &x_unit),

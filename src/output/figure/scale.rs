@@ -1,6 +1,6 @@
 //! Axes with round ends and ticks.
 
-use crate::results::{Axis, Chart, Stroke};
+use crate::results::{Chart, ChartAxis, Stroke};
 use crate::units::format_number;
 
 pub struct Scale {
@@ -11,7 +11,7 @@ pub struct Scale {
 }
 
 impl Scale {
-    fn new(axis: &Axis, values: impl Iterator<Item = f64>) -> Scale {
+    fn new(axis: &ChartAxis, values: impl Iterator<Item = f64>) -> Scale {
         let values = values.map(|value| {
             if axis.is_logarithmic {
                 value.log10()

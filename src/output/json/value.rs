@@ -19,7 +19,11 @@ pub fn measure(value: f64, unit: &Unit) -> JsonQuantity {
 }
 
 pub fn quantity(quantity: &Quantity) -> JsonQuantity {
-    measure(quantity.value, &quantity.unit)
+    let error = quantity.standard_error;
+    JsonQuantity {
+        standard_error: error.map(|error| difference(error, &quantity.unit).value),
+        ..measure(quantity.value, &quantity.unit)
+    }
 }
 
 pub fn bound(limit: &Quantity, is_lower: bool) -> JsonQuantity {

@@ -166,7 +166,7 @@ fn a_table_aligns_text_to_the_left_and_numbers_to_the_right() {
             Shown::Quantity(quantity(span, "m")),
         ]
     };
-    let table = Table {
+    let table = ShownTable {
         columns: vec!["room".to_owned(), "span".to_owned()],
         rows: vec![row("office", 6.0), row("hall", 120.0)],
     };

@@ -5,7 +5,7 @@ use crate::output::layout::Align::{Left, Right};
 use crate::output::layout::{TextTable, WIDTH, counted, fill, grouped, indent, table, width};
 use crate::output::numbers::{self, Claim, FULL_DIGITS, percent, sampling_error, supported_digits};
 use crate::output::style::{FAINT, clean, paint};
-use crate::results::{Accuracy, Probability, Shown, Summary, Table};
+use crate::results::{Accuracy, Probability, Shown, ShownTable, Summary};
 use crate::units::{Unit, format_number};
 
 /// The values of one `print`, joined by spaces. One that takes several lines starts its own.
@@ -197,7 +197,7 @@ fn probability(probability: &Probability) -> String {
     format!("{number} ({remark})")
 }
 
-pub fn grid(cells: &Table) -> TextTable {
+pub fn grid(cells: &ShownTable) -> TextTable {
     let headings: Vec<_> = cells.columns.iter().map(|heading| clean(heading)).collect();
     let is_numeric = |column: usize| {
         cells
