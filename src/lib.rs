@@ -1,14 +1,20 @@
 //! `fire`, a declarative language for the reliability of buildings in fire.
 //!
-//! The language and the command line are the stable interface, so the library exports only the
-//! entry point of the binary. `docs/architecture.md` maps the modules.
+//! A [`Session`] runs a script and gives its [`Results`]. The default feature `cli` adds `main`,
+//! the entry point of the `fire` command. `docs/architecture.md` maps the modules.
 
+#![warn(missing_docs)]
+
+#[cfg(feature = "cli")]
 mod cli;
 mod data;
 mod diagnostic;
 mod engine;
 mod eval;
+#[cfg(feature = "cli")]
 mod ide;
+#[cfg(feature = "cli")]
+mod lsp;
 mod output;
 mod report;
 mod results;
@@ -16,4 +22,6 @@ mod session;
 mod syntax;
 mod units;
 
+#[cfg(feature = "cli")]
 pub use cli::main;
+pub use session::{AnalysisResult, CheckResult, ProgressEvent, Results, Session};

@@ -1,155 +1,256 @@
-//! The interface to the command line and the REPL.
+//! The public API: settings and files go in, and results come out.
 
-use std::ops::Range;
+pub(crate) mod files;
+mod host;
+pub(crate) mod manifest;
+mod results;
+mod threads;
+mod workspace;
+
+use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::{fmt, io};
 
-use crate::diagnostic::{Diagnostic, FileId, Sources, Span};
-use crate::eval::script::checking::{IncrementalCheck, check_until};
-use crate::eval::script::statements::Show;
-use crate::eval::types::annotations::type_names;
-use crate::eval::{Host, Interpreter, Script};
-use crate::ide::inspect::{declared_names, fields_of, help_on};
-use crate::ide::navigation::{definition_of, import_of, models_of};
-use crate::ide::out_of_turn::check_within;
-use crate::ide::reference::{chapter_of, standard_chapters};
-use crate::report::context::report_context;
-use crate::results::{Chapter, Help, Report, ReportContext};
+use self::files::{Disk, FileContents, FileSystem, ReadError, SuppliedFiles};
+pub use self::results::{AnalysisResult, CheckResult, Results};
+pub(crate) use self::workspace::Workspace;
+#[cfg(feature = "cli")]
+pub(crate) use self::{host::InputFile, workspace::Attempt};
+pub(crate) use crate::eval::Script;
 
-pub const DEFAULT_SEED: u64 = 1;
+pub(crate) const DEFAULT_SEED: u64 = 1;
 
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub seed: u64,
-    /// The arguments of `--set`, each `name=expression`.
-    pub overrides: Vec<String>,
+/// The evaluator recurses as deeply as a script nests. Untouched stack costs no memory.
+const DEFAULT_STACK_BYTES: usize = 256 << 20;
+
+/// Runs and checks scripts.
+///
+/// A session holds only settings. Every run starts afresh, so one session can serve many scripts,
+/// also from several threads at once.
+///
+/// ```
+/// let script = r#"
+/// let strength = 10 kN
+/// let load ~ normal(mean: 5 kN, sd: 2 kN)
+/// analysis hook: reliability { failure = load > strength }
+/// check "safe enough": hook.beta > 2.5
+/// "#;
+/// let session = firelang::Session::new().set("strength", "11 kN");
+/// let results = session.run_text("hook.fire", script)?;
+///
+/// assert!(!results.has_errors(), "{}", results.diagnostics());
+/// assert!(results.checks()[0].passed);
+/// let beta = results.analysis("hook").unwrap().beta;
+/// assert!((beta - (11.0 - 5.0) / 2.0).abs() < 0.05);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Session {
+    seed: u64,
+    /// Each is `name=expression`.
+    overrides: Vec<String>,
+    stack_bytes: usize,
+    /// Zero stands for one for each core.
+    threads: usize,
+    is_on_calling_thread: bool,
+    makes_html: bool,
+    files: Arc<dyn FileSystem>,
+    cancel_flag: Arc<AtomicBool>,
+    on_progress: Arc<dyn Fn(ProgressEvent<'_>) + Send + Sync>,
 }
 
-/// Evaluates scripts. It needs a stack of 256 MB, and runs analyses on the global rayon pool.
-pub struct Session(Interpreter);
+/// What a running analysis reports to the listener of [`Session::on_progress`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum ProgressEvent<'a> {
+    /// The analysis has done more work.
+    #[non_exhaustive]
+    Advanced {
+        /// What is being computed, in a few words.
+        task: &'a str,
+        /// The estimated share of the work that is done, from 0 to 1.
+        done: f64,
+        /// How often the model has been evaluated.
+        evaluations: u64,
+    },
+    /// The analysis has finished, failed or been cancelled.
+    Ended,
+}
 
 impl Session {
-    pub fn new(host: Arc<dyn Host>, settings: Settings) -> Self {
-        Self(Interpreter::new(host, settings.seed, settings.overrides))
+    /// A session with the defaults of `fire run`.
+    pub fn new() -> Self {
+        Self {
+            seed: DEFAULT_SEED,
+            overrides: Vec::new(),
+            stack_bytes: DEFAULT_STACK_BYTES,
+            threads: 0,
+            is_on_calling_thread: false,
+            makes_html: false,
+            files: Arc::new(Disk),
+            cancel_flag: Arc::default(),
+            on_progress: Arc::new(|_| {}),
+        }
     }
 
-    /// The texts that the spans of reports point into.
-    pub fn sources(&self) -> &Sources {
-        self.0.evaluator().program.sources()
+    /// Sets the seed of the random numbers, as `--seed` does.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
-    /// Does everything short of running analyses.
-    pub fn check(&mut self, script: Script) -> Report {
-        self.0.check(script)
+    /// Replaces a value of the script by an expression such as `8 m`, as `--set` does.
+    pub fn set(self, name: &str, expression: &str) -> Self {
+        self.assignment(format!("{name}={expression}"))
     }
 
-    /// Checks the script and, if it has no errors, runs it. `show` sees each item once it is ready.
-    /// The script's names stay declared for later calls of `enter`, unless it has errors.
-    pub fn run(&mut self, script: Script, show: Show) -> Report {
-        self.0.run(script, show)
+    /// Sets the number of threads, which changes no digit. The default, 0, is one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
-    /// Runs input typed into the REPL, where names may be redefined and expressions are printed.
-    /// If the report has errors, nothing has changed.
-    pub fn enter(&mut self, text: &str, show: Show) -> Report {
-        self.0.enter(text, show)
+    /// Sets the size of the evaluator's stack, by default 256 MiB.
+    ///
+    /// A script that nests too deeply for the stack gets the error `limit-exceeded`.
+    pub fn stack_size(self, bytes: usize) -> Self {
+        Self {
+            stack_bytes: bytes,
+            ..self
+        }
     }
 
-    /// What a written report needs besides the results, for the last script that ran without errors.
-    pub fn dossier(&mut self, with_figures: bool) -> ReportContext {
-        let (evaluator, top) = self.0.scope();
-        report_context(evaluator, top, with_figures)
+    /// Starts no thread, and does all work on the calling one, which has `free_stack` bytes to spare.
+    ///
+    /// This is for platforms without threads. If the calling thread belongs to a rayon pool,
+    /// sampling uses that pool. Otherwise the thread becomes a pool of its own for good, so its
+    /// later calls of rayon are sequential too.
+    pub fn on_calling_thread(self, free_stack: usize) -> Self {
+        Self {
+            is_on_calling_thread: true,
+            ..self.stack_size(free_stack)
+        }
     }
 
-    /// Like `check`, but the script's names stay declared, whatever its errors.
-    pub fn examine(&mut self, script: Script) -> Report {
-        let check = self.0.begin_incremental_check(script);
-        self.0.end_check(check)
+    /// Takes scripts, imports, data and `fire.toml` from `read`, and nothing from the disk.
+    ///
+    /// The path of an import is joined to the folder of its importer, with `.` and `..` resolved.
+    /// A script can ask for any path. For a missing file, `read` gives [`io::ErrorKind::NotFound`].
+    pub fn files(
+        self,
+        read: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        self.file_system(SuppliedFiles(Box::new(read)))
     }
 
-    /// Starts on `examine`, to go on with it in pieces and then `end_examination`.
-    pub fn begin_examination(&mut self, script: Script) -> IncrementalCheck {
-        self.0.begin_incremental_check(script)
+    /// Stops a run with the error `interrupted` while `flag` is true. The session never resets it.
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self {
+            cancel_flag: flag,
+            ..self
+        }
     }
 
-    pub fn examine_until(&mut self, examination: &mut IncrementalCheck, pauses: &dyn Fn() -> bool) {
-        check_until(self.0.scope().0, examination, pauses);
+    /// Calls `listener` often while an analysis runs, from any of the threads.
+    pub fn on_progress(self, listener: impl Fn(ProgressEvent<'_>) + Send + Sync + 'static) -> Self {
+        Self {
+            on_progress: Arc::new(listener),
+            ..self
+        }
     }
 
-    pub fn examine_within(
-        &mut self,
-        examination: &IncrementalCheck,
-        bytes: Range<usize>,
-        pauses: &dyn Fn() -> bool,
-    ) {
-        check_within(self.0.scope().0, examination, bytes, pauses);
+    /// Sets whether a run also makes the report of `--report`, whose figures take extra time.
+    pub fn html_report(self, makes_html: bool) -> Self {
+        Self { makes_html, ..self }
     }
 
-    pub fn diagnostics_so_far(&self) -> &[Diagnostic] {
-        self.0.evaluator().diagnostics.all()
+    /// Runs a script, as `fire run` does.
+    ///
+    /// # Errors
+    ///
+    /// Only if the threads cannot be started. Every fault of the script, a missing file too, is a
+    /// diagnostic of the [`Results`]. The same holds for the other ways to run or check.
+    pub fn run_file(&self, path: impl AsRef<Path>) -> io::Result<Results> {
+        let path = path.as_ref();
+        self.evaluate(path, self.files.read(path), Results::of_run)
     }
 
-    pub fn end_examination(&mut self, examination: IncrementalCheck) -> Report {
-        self.0.end_check(examination)
+    /// Runs `text` as if it were the file at `path`, from whose folder its imports start.
+    pub fn run_text(&self, path: impl AsRef<Path>, text: &str) -> io::Result<Results> {
+        let path = path.as_ref();
+        self.evaluate(path, Ok(self.unsaved(path, text)), Results::of_run)
     }
 
-    /// The `use` of the script that was examined last through which a file was read.
-    pub fn import_of(&self, file: FileId) -> Option<Span> {
-        import_of(self.0.evaluator(), file, self.0.top())
+    /// Finds the errors in a script without running its analyses, as `fire check` does.
+    pub fn check_file(&self, path: impl AsRef<Path>) -> io::Result<Results> {
+        let path = path.as_ref();
+        self.evaluate(path, self.files.read(path), Results::of_check)
     }
 
-    /// The words of annotations, such as `Length` and `positive`.
-    pub fn types(&self) -> Vec<String> {
-        type_names(self.0.evaluator()).map(String::from).collect()
+    /// Checks `text` as if it were the file at `path`.
+    pub fn check_text(&self, path: impl AsRef<Path>, text: &str) -> io::Result<Results> {
+        let path = path.as_ref();
+        self.evaluate(path, Ok(self.unsaved(path, text)), Results::of_check)
     }
 
-    /// The names that may make a model of a kind, such as `Fire`.
-    pub fn models(&self, kind: &str) -> Vec<String> {
-        models_of(self.0.evaluator(), kind, self.0.top())
+    /// Adds an override that is written `name=expression`.
+    pub(crate) fn assignment(mut self, assignment: String) -> Self {
+        self.overrides.push(assignment);
+        self
     }
 
-    /// Where a name or a dotted path is declared, and the identity of that file if it has one.
-    pub fn definition(&mut self, path: &str, place: Span) -> Option<(Span, Option<String>)> {
-        let (evaluator, top) = self.0.scope();
-        definition_of(evaluator, path, place, top)
+    pub(crate) fn file_system(self, files: impl FileSystem + 'static) -> Self {
+        Self {
+            files: Arc::new(files),
+            ..self
+        }
     }
 
-    /// The public names of the script that was examined last.
-    pub fn chapter(&mut self, name: String) -> Chapter {
-        let (evaluator, top) = self.0.scope();
-        chapter_of(evaluator, top, name)
+    /// Does `work` on the stack and with the threads of this session.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> io::Result<T> {
+        match self.is_on_calling_thread {
+            true => Ok(threads::on_calling_thread(work)),
+            false => threads::in_new_pool(self.threads, self.stack_bytes, work),
+        }
     }
 
-    pub fn standard_chapters(&mut self) -> Vec<Chapter> {
-        standard_chapters(self.0.scope().0)
+    /// A fresh interpreter, which must be used within [`Session::install`].
+    pub(crate) fn workspace(&self) -> Workspace {
+        Workspace::new(self.clone())
     }
 
-    /// Every name in scope, the standard library's too.
-    pub fn names(&self) -> Vec<String> {
-        let program = &self.0.evaluator().program;
-        let mut names: Vec<String> = program
-            .visible(&program.module(self.0.top()).code)
-            .map(String::from)
-            .collect();
-        names.sort();
-        names.dedup();
-        names
+    fn unsaved(&self, path: &Path, text: &str) -> FileContents {
+        FileContents {
+            name: path.display().to_string(),
+            identity: self.files.identity(path),
+            bytes: text.into(),
+        }
     }
 
-    /// The names that may follow `path` and a dot. It runs no analysis.
-    pub fn fields(&mut self, path: &str) -> Vec<String> {
-        let (evaluator, top) = self.0.scope();
-        fields_of(evaluator, path, top)
+    fn evaluate(
+        &self,
+        path: &Path,
+        file: Result<FileContents, ReadError>,
+        task: fn(Workspace, &str, Result<FileContents, ReadError>) -> Results,
+    ) -> io::Result<Results> {
+        self.install(|| task(self.workspace(), &path.display().to_string(), file))
     }
+}
 
-    /// The names that the user has declared, each with its value or a short description.
-    pub fn variables(&mut self) -> Vec<(String, String)> {
-        let (evaluator, top) = self.0.scope();
-        declared_names(evaluator, top)
+impl Default for Session {
+    fn default() -> Self {
+        Self::new()
     }
+}
 
-    /// Describes a name or a dotted path. For a model's value, the parameters are the model's.
-    pub fn help(&mut self, path: &str) -> Option<Help> {
-        let (evaluator, top) = self.0.scope();
-        help_on(evaluator, path, top)
+impl fmt::Debug for Session {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Session")
+            .field("seed", &self.seed)
+            .field("overrides", &self.overrides)
+            .field("stack_bytes", &self.stack_bytes)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
     }
 }

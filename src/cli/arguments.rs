@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
 
-use crate::session::DEFAULT_SEED;
+use crate::session::{DEFAULT_SEED, Session};
 
 /// More than any one machine gains from, and few enough to start.
 const MAX_THREADS: i64 = 1024;
@@ -121,6 +121,24 @@ pub enum Command {
         #[command(flatten)]
         evaluation: Evaluation,
     },
+}
+
+impl Command {
+    /// A session with the settings that the flags ask for.
+    pub fn session(&self) -> Session {
+        let (sampling, overrides) = match self {
+            Self::Run(Run { evaluation, .. }) | Self::Repl { evaluation, .. } => {
+                (evaluation.sampling, evaluation.overrides.clone())
+            }
+            Self::Test { sampling, .. } | Self::Diff { sampling, .. } => (*sampling, Vec::new()),
+            // The other commands sample nothing.
+            _ => return Session::new().threads(1),
+        };
+        let session = Session::new()
+            .seed(sampling.seed)
+            .threads(sampling.threads.map_or(0, usize::from));
+        overrides.into_iter().fold(session, Session::assignment)
+    }
 }
 
 impl Default for Command {

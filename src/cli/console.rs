@@ -8,7 +8,7 @@ use anstream::stream::{AsLockedWrite, RawStream};
 
 use super::Status;
 use crate::diagnostic::{Diagnostic, Sources};
-use crate::output::style::{BAD, clean, paint};
+use crate::output::style::{BAD, clean, paint, plain};
 use crate::output::{diagnostic, text};
 use crate::results::{Item, Report};
 
@@ -93,8 +93,7 @@ fn write(mut stream: impl RawStream + AsLockedWrite + IsTerminal, text: &str) ->
         stream.flush()
     } else {
         // Stripping first makes one write of it, where a stripping stream makes one for each colour.
-        let plain = anstream::adapter::strip_str(text).to_string();
-        stream.write_all(plain.as_bytes())?;
+        stream.write_all(plain(text).as_bytes())?;
         stream.flush()
     }
 }

@@ -1,55 +1,55 @@
 //! `fire diff`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::arguments::Sampling;
 use super::console::{self, Console};
-use super::host::SystemHost;
 use super::revision::{self, Revision};
-use super::{Status, files, library, run};
+use super::terminal::TerminalSession;
+use super::{Status, files, library};
 use crate::output::difference;
 use crate::output::style::{STRONG, clean, paint};
 use crate::results::schema::{JsonRun, UnreadableRun, recover_standard_errors};
+use crate::session::Session;
+use crate::session::files::{FileContents, FileSystem, MISSING, ReadError};
 
 pub fn diff(
     paths: &[PathBuf],
     revision: Option<&str>,
-    sampling: Sampling,
+    session: &Session,
     console: &mut Console,
 ) -> Result<Status, String> {
-    let machine = SystemHost::new(false);
+    let terminal = TerminalSession::new(session, false);
+    let current = |path: &Path| {
+        results(
+            path,
+            files::read_argument(path),
+            &terminal.session,
+            &terminal,
+        )
+    };
     let (old, new, name) = match (paths, revision) {
         ([old, new], None) => {
-            let old = results(old, &machine, sampling)?;
-            return Ok(show(&old, &results(new, &machine, sampling)?, console));
+            let old = current(old)?;
+            return Ok(show(&old, &current(new)?, console));
         }
         ([old @ new] | [old, new], Some(name)) => (old, new, name),
         _ => return Err("write `fire diff OLD NEW` or `fire diff --rev REVISION PATH`".into()),
     };
     let compare = |old: &Path, new: &Path, console: &mut Console| {
         let (revision, old) = (Revision::of(name, new)?, revision::full_path(old)?);
-        if revision
-            .read(&old)
-            .is_err_and(|reason| reason.starts_with(files::MISSING))
-        {
+        let file = revision.read(&old);
+        if let Err(ReadError::Missing(_)) = file {
             return Ok(None);
         }
-        machine.read_from(Some(revision));
-        let old =
-            results(&old, &machine, sampling).map_err(|reason| format!("at {name}: {reason}"));
-        machine.read_from(None);
-        Ok::<_, String>(Some(show(
-            &old?,
-            &results(new, &machine, sampling)?,
-            console,
-        )))
+        let session = terminal.session.clone().file_system(revision);
+        let old = results(&old, file, &session, &terminal)
+            .map_err(|reason| format!("at {name}: {reason}"));
+        Ok::<_, String>(Some(show(&old?, &current(new)?, console)))
     };
     if !new.is_dir() {
         let missing = || {
             format!(
-                "{} as `{}` at {name}; after a rename, give its old name first",
-                files::MISSING,
+                "{MISSING} as `{}` at {name}; after a rename, give its old name first",
                 old.display()
             )
         };
@@ -86,23 +86,29 @@ fn show(old: &JsonRun, new: &JsonRun, console: &mut Console) -> Status {
 }
 
 /// The JSON that a file holds, or that it gives as a script.
-fn results(path: &Path, machine: &Arc<SystemHost>, sampling: Sampling) -> Result<JsonRun, String> {
+fn results(
+    path: &Path,
+    file: Result<FileContents, ReadError>,
+    session: &Session,
+    terminal: &TerminalSession,
+) -> Result<JsonRun, String> {
     let name = files::name_of(path);
-    machine.take_inputs();
-    let script = machine
-        .read_script(path)
-        .map_err(|reason| format!("cannot read `{name}`: {reason}"))?;
+    let unreadable = |reason| format!("cannot read `{name}`: {reason}");
+    let file = file.map_err(unreadable)?;
+    let script = file.script().map_err(unreadable)?;
     let is_saved = script.text.trim_start().starts_with('{')
         || path.extension().is_some_and(|ending| ending == "json");
     let text = if is_saved {
         script.text
     } else {
-        let mut session = machine.session(sampling, Vec::new())?;
-        let report = machine.evaluate(|| session.run(script, &mut |_, _| {}));
-        if report.has_errors() {
-            console::diagnose(&report.diagnostics, session.sources());
+        let mut workspace = session.workspace();
+        let attempt = workspace.attempt(&name, Ok(file), |workspace, script| {
+            terminal.interruptible(|| workspace.run(script, &mut |_, _| {}))
+        });
+        if attempt.report.has_errors() {
+            console::diagnose(&attempt.report.diagnostics, attempt.sources(&workspace));
         }
-        run::as_json(&report, &mut session, &machine.take_inputs())
+        attempt.json(&mut workspace)
     };
     let foreign = format!("`{name}` is not the output of `fire run --json`");
     let mut run = JsonRun::read(&text).map_err(|reason| match reason {

@@ -3,12 +3,13 @@
 use super::Status;
 use super::console::Console;
 use crate::diagnostic::{codes, explanation, nearest};
+use crate::ide::help::code_page;
 use crate::output::layout::{Align, WIDTH, shorten, table};
-use crate::output::style::{REMARK, STRONG, paint};
+use crate::output::style::{STRONG, paint};
 
 pub fn explain(code: Option<&str>, console: &mut Console) -> Result<Status, String> {
     let text = match code {
-        Some(code) => page(code).ok_or_else(|| match nearest(code, codes()) {
+        Some(code) => code_page(code).ok_or_else(|| match nearest(code, codes()) {
             Some(known) => format!("there is no code `{code}`; did you mean `{known}`?"),
             None => format!("there is no code `{code}`; `fire explain` lists them all"),
         })?,
@@ -16,26 +17,6 @@ pub fn explain(code: Option<&str>, console: &mut Console) -> Result<Status, Stri
     };
     console.print(&text);
     Ok(Status::Success)
-}
-
-/// The explanation of a code, with its examples indented instead of fenced.
-pub fn page(code: &str) -> Option<String> {
-    let mut page = format!("{}\n\n", paint(STRONG, code));
-    let mut is_example = false;
-    for line in explanation(code)?.lines() {
-        if line.starts_with("```") {
-            is_example = !is_example;
-            page.extend(
-                line.split_once("file=")
-                    .map(|(_, name)| format!("    # {name}\n")),
-            );
-        } else if is_example && !line.is_empty() {
-            page += &format!("    {}\n", paint(REMARK, line));
-        } else {
-            page += &format!("{line}\n");
-        }
-    }
-    Some(page)
 }
 
 /// Each code with the first sentence of its explanation.

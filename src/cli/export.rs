@@ -5,81 +5,65 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Exports;
-use super::host::Input;
-use crate::diagnostic::Sources;
-use crate::output::{csv, figure, html};
-use crate::results::{Report, ReportContext};
+use crate::output::{csv, figure};
+use crate::results::Report;
+use crate::session::{InputFile, Workspace};
 
-impl Exports {
-    pub fn is_empty(&self) -> bool {
-        self.report.is_none() && self.csv.is_none() && self.svg.is_none()
-    }
-
-    /// Writes nothing if any of the files is one that the run has read.
-    pub fn write(
-        &self,
-        report: &Report,
-        dossier: &ReportContext,
-        inputs: &[Input],
-        overrides: &[String],
-        sources: &Sources,
-    ) -> Result<(), String> {
-        let mut files = Vec::new();
-        if let Some(path) = &self.report {
-            let record = html::RunRecord {
-                files: inputs
-                    .iter()
-                    .map(|input| (input.name.clone(), input.digest.clone()))
-                    .collect(),
-                overrides,
-            };
-            files.push((
-                path.clone(),
-                html::report(report, dossier, &record, sources),
-            ));
-        }
-        if let Some(folder) = &self.csv {
-            let sheets = report
-                .items
-                .iter()
-                .flat_map(csv::of_item)
-                .chain(dossier.figures.iter().flat_map(csv::of_figure));
-            files.extend(named(folder, "csv", sheets));
-        }
-        if let Some(folder) = &self.svg {
-            let figures = report
-                .items
-                .iter()
-                .flat_map(figure::of_item)
-                .chain(dossier.figures.iter().cloned());
-            files.extend(named(
-                folder,
-                "svg",
-                figures.map(|each| (each.title.clone(), figure::picture(&each))),
-            ));
-        }
-        files
-            .iter()
-            .try_for_each(|(path, _)| refuse_input(path, inputs))?;
-        for folder in [&self.csv, &self.svg].into_iter().flatten() {
-            fs::create_dir_all(folder).map_err(|error| {
-                format!("cannot make the folder `{}`: {error}", folder.display())
-            })?;
-        }
-        files
-            .iter()
-            .try_for_each(|(path, text)| replace(path, text.as_bytes()))
-    }
+pub fn is_wanted(exports: &Exports) -> bool {
+    exports.report.is_some() || exports.csv.is_some() || exports.svg.is_some()
 }
 
-pub fn refuse_input(path: &Path, inputs: &[Input]) -> Result<(), String> {
+/// Writes nothing if any of the files is one that the run has read.
+pub fn write(exports: &Exports, report: &Report, workspace: &mut Workspace) -> Result<(), String> {
+    let inputs = identities(workspace.inputs());
+    let context = workspace.report_context();
+    let mut files = Vec::new();
+    if let Some(path) = &exports.report {
+        files.push((path.clone(), workspace.html(report, &context)));
+    }
+    if let Some(folder) = &exports.csv {
+        let sheets = report
+            .items
+            .iter()
+            .flat_map(csv::of_item)
+            .chain(context.figures.iter().flat_map(csv::of_figure));
+        files.extend(named(folder, "csv", sheets));
+    }
+    if let Some(folder) = &exports.svg {
+        let figures = report
+            .items
+            .iter()
+            .flat_map(figure::of_item)
+            .chain(context.figures.iter().cloned());
+        files.extend(named(
+            folder,
+            "svg",
+            figures.map(|each| (each.title.clone(), figure::picture(&each))),
+        ));
+    }
+    files
+        .iter()
+        .try_for_each(|(path, _)| refuse_input(path, &inputs))?;
+    for folder in [&exports.csv, &exports.svg].into_iter().flatten() {
+        fs::create_dir_all(folder)
+            .map_err(|error| format!("cannot make the folder `{}`: {error}", folder.display()))?;
+    }
+    files
+        .iter()
+        .try_for_each(|(path, text)| replace(path, text.as_bytes()))
+}
+
+pub fn identities(inputs: Vec<InputFile>) -> Vec<String> {
+    inputs.into_iter().map(|input| input.identity).collect()
+}
+
+/// Keeps a script, or a file whose identity is among `inputs`, from being overwritten.
+pub fn refuse_input(path: &Path, inputs: &[String]) -> Result<(), String> {
     let identity = fs::canonicalize(path).map(|path| path.display().to_string());
     let is_script = path
         .extension()
         .is_some_and(|ending| ending.eq_ignore_ascii_case("fire"));
-    if is_script
-        || identity.is_ok_and(|identity| inputs.iter().any(|input| input.identity == identity))
-    {
+    if is_script || identity.is_ok_and(|identity| inputs.contains(&identity)) {
         return Err(format!(
             "`{}` is a script or an input of this run, so nothing was written",
             path.display()

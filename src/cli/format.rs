@@ -26,7 +26,6 @@ pub fn format(
 fn format_file(path: &Path, only_checks: bool, console: &mut Console) -> Result<Status, String> {
     let unreadable = |reason| format!("cannot read `{}`: {reason}", files::name_of(path));
     let file = files::read_argument(path).map_err(unreadable)?;
-    let original = file.bytes.clone();
     let script = file.script().map_err(unreadable)?;
     let mut sources = Sources::default();
     let formatted = match syntax::format(sources.add(&script.name, &*script.text), &script.text) {
@@ -38,7 +37,7 @@ fn format_file(path: &Path, only_checks: bool, console: &mut Console) -> Result<
     };
     let name = clean(&script.name);
     if !only_checks && files::is_standard_input(path) {
-        console.print_verbatim(&syntax::encode_like(&original, &formatted));
+        console.print_verbatim(&syntax::encode_like(&file.bytes, &formatted));
     } else if formatted != script.text && only_checks {
         let same = formatted
             .lines()
@@ -48,7 +47,7 @@ fn format_file(path: &Path, only_checks: bool, console: &mut Console) -> Result<
         console.print(&format!("{name}:{}: not formatted\n", same + 1));
         return Ok(Status::CheckFailed);
     } else if formatted != script.text {
-        export::replace(path, &syntax::encode_like(&original, &formatted))?;
+        export::replace(path, &syntax::encode_like(&file.bytes, &formatted))?;
         console.print(&format!("formatted {name}\n"));
     }
     Ok(Status::Success)

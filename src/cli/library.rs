@@ -1,14 +1,13 @@
-//! Libraries: `fire.toml`, finding scripts, and `fire new`.
+//! Finding the scripts of a library, and `fire new`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
-use super::files::{self, Loaded};
-use super::{Status, export};
-use crate::syntax::decode;
+use super::{Status, export, files};
+use crate::session::files::normalised;
+use crate::session::manifest::MANIFEST;
 
-const MANIFEST: &str = "fire.toml";
 const TEMPLATE: [(&str, &str); 3] = [
     (MANIFEST, include_str!("../../examples/library/fire.toml")),
     (
@@ -20,78 +19,6 @@ const TEMPLATE: [(&str, &str); 3] = [
         include_str!("../../examples/library/studies/beam.fire"),
     ),
 ];
-
-/// A library: the folder of its `fire.toml`, and the other folders that this names.
-pub struct Library {
-    root: PathBuf,
-    others: Vec<(String, PathBuf)>,
-}
-
-impl Library {
-    /// Where it keeps `path`: in a folder that it names, or below its root.
-    pub fn locate(&self, path: &str) -> PathBuf {
-        let named = |(name, folder): &(String, PathBuf)| {
-            Some(folder.join(path.strip_prefix(name)?.strip_prefix('/')?))
-        };
-        self.others
-            .iter()
-            .find_map(named)
-            .unwrap_or_else(|| self.root.join(path))
-    }
-
-    pub fn folders(self) -> impl Iterator<Item = PathBuf> {
-        std::iter::once(self.root).chain(self.others.into_iter().map(|(_, folder)| folder))
-    }
-}
-
-/// The library around a folder, if there is one.
-pub fn around(
-    folder: &Path,
-    read: impl Fn(&Path) -> Result<Loaded, String>,
-) -> Result<Option<Library>, String> {
-    let Some((root, manifest)) = folder
-        .ancestors()
-        .find_map(|root| Some((root, read(&root.join(MANIFEST)).ok()?)))
-    else {
-        return Ok(None);
-    };
-    let fault = |problem: &str| {
-        format!(
-            "`{}` is wrong: {}",
-            manifest.name,
-            problem
-                .lines()
-                .filter(|line| !line.contains('|'))
-                .collect::<Vec<_>>()
-                .join(": ")
-        )
-    };
-    let mut settings: toml::Table = decode(&manifest.bytes)
-        .map_err(|reason| fault(&reason))?
-        .parse()
-        .map_err(|error: toml::de::Error| fault(&error.to_string()))?;
-    let libraries = match settings.remove("libraries") {
-        Some(toml::Value::Table(libraries)) if libraries.values().all(toml::Value::is_str) => {
-            libraries
-        }
-        Some(_) => {
-            return Err(fault(
-                "under `[libraries]`, each line is `name = \"folder\"`",
-            ));
-        }
-        None => toml::Table::new(),
-    };
-    if let Some(key) = settings.keys().next() {
-        return Err(fault(&format!(
-            "it has `{key}`, but may only have `[libraries]`"
-        )));
-    }
-    let other = |(name, folder): (String, toml::Value)| Some((name, root.join(folder.as_str()?)));
-    Ok(Some(Library {
-        root: root.into(),
-        others: libraries.into_iter().filter_map(other).collect(),
-    }))
-}
 
 /// The files named, and the scripts below the folders named. Hidden and linked folders are left out.
 pub fn scripts(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
@@ -135,7 +62,7 @@ pub fn scripts(paths: &[PathBuf]) -> Result<Vec<PathBuf>, String> {
         }
     }
     let mut seen = std::collections::HashSet::new();
-    found.retain(|path| seen.insert(files::without_detours(path)));
+    found.retain(|path| seen.insert(normalised(path)));
     Ok(found)
 }
 

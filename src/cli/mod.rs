@@ -8,26 +8,24 @@ mod explain;
 mod export;
 mod files;
 mod format;
-mod host;
 mod library;
-mod lsp;
 mod progress;
 mod repl;
 mod revision;
 mod run;
+mod terminal;
 mod test;
 mod watch;
 
-use std::panic::{self, PanicHookInfo};
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::process::ExitCode;
-use std::thread;
 
 use self::arguments::Command;
 use self::console::Console;
+use self::terminal::TerminalSession;
+use crate::lsp;
 use crate::results::Report;
-
-/// The evaluator recurses as deeply as a script nests. Untouched stack costs no memory.
-const STACK_BYTES: usize = 256 << 20;
+use crate::session::Session;
 
 /// The exit code. Of several, the highest wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,44 +51,52 @@ impl Status {
 pub fn main() -> ExitCode {
     let command = arguments::command();
     panic::set_hook(Box::new(report_bug));
-    let worker = thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(|| execute(command));
-    let status = match worker {
-        Ok(worker) => worker.join().unwrap_or(Status::Error),
-        Err(error) => console::fail(&format!("cannot start: {error}")),
+    let session = command.session();
+    let work = AssertUnwindSafe(|| session.install(|| execute(command, &session)));
+    let status = match panic::catch_unwind(work) {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) => console::fail(&format!(
+            "cannot start the threads; try a lower `--threads`: {error}"
+        )),
+        // The hook has reported the panic.
+        Err(_) => Status::Error,
     };
     ExitCode::from(status as u8)
 }
 
-fn execute(command: Command) -> Status {
+fn execute(command: Command, session: &Session) -> Status {
     let mut console = Console::default();
     let outcome = match command {
-        Command::Run(options) => run::run(&options, &mut console),
-        Command::Test {
-            paths,
-            junit,
-            sampling,
-        } => test::test(&paths, junit.as_deref(), sampling, &mut console),
+        Command::Run(options) => run::run(&options, session, &mut console),
+        Command::Test { paths, junit, .. } => {
+            test::test(&paths, junit.as_deref(), session, &mut console)
+        }
         Command::Fmt { paths, check } => format::format(&paths, check, &mut console),
         Command::Diff {
-            files,
-            revision,
-            sampling,
-        } => diff::diff(&files, revision.as_deref(), sampling, &mut console),
+            files, revision, ..
+        } => diff::diff(&files, revision.as_deref(), session, &mut console),
         Command::New { folder } => library::new(&folder, &mut console),
-        Command::Doc { subject } => doc::doc(subject.as_deref(), &mut console),
-        Command::Lsp { stdio: _ } => lsp::serve(),
+        Command::Doc { subject } => doc::doc(subject.as_deref(), session, &mut console),
+        Command::Lsp { stdio: _ } => serve_editor(session),
         Command::Completions { shell } => {
             console.print_verbatim(&arguments::completions(shell));
             Ok(Status::Success)
         }
-        Command::Check { files, json } => run::check(&files, json, &mut console),
+        Command::Check { files, json } => run::check(&files, json, session, &mut console),
         Command::Explain { code } => explain::explain(code.as_deref(), &mut console),
-        Command::Repl { file, evaluation } => repl::repl(file.as_deref(), evaluation, &mut console),
+        Command::Repl { file, .. } => repl::repl(file.as_deref(), session, &mut console),
     };
     let status = outcome.unwrap_or_else(|reason| console::fail(&reason));
     status.max(console.finish())
+}
+
+fn serve_editor(session: &Session) -> Result<Status, String> {
+    match lsp::serve(TerminalSession::new(session, false).session) {
+        Ok(lsp::Ending::Orderly) => Ok(Status::Success),
+        // The protocol asks for the exit code 1.
+        Ok(lsp::Ending::ExitWithoutShutdown) => Ok(Status::CheckFailed),
+        Err(error) => Err(format!("the language server stopped: {error}")),
+    }
 }
 
 fn report_bug(panic: &PanicHookInfo) {

@@ -8,39 +8,51 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::output::layout::{counted, shorten};
 use crate::output::style::clean;
+use crate::session::ProgressEvent;
 
 /// A bar for a shorter analysis would only flicker.
 const DELAY: Duration = Duration::from_millis(500);
 const STEPS: u64 = 1000;
 
 #[derive(Default)]
-pub struct Progress(Mutex<State>);
+pub struct DelayedBar(Mutex<BarState>);
 
 #[derive(Default)]
-struct State {
+struct BarState {
     started: Option<Instant>,
     bar: Option<ProgressBar>,
 }
 
-impl Progress {
-    pub fn report(&self, task: &str, done: f64, evaluations: u64) {
+impl DelayedBar {
+    pub fn update(&self, event: ProgressEvent<'_>) {
+        match event {
+            ProgressEvent::Advanced {
+                task,
+                done,
+                evaluations,
+            } => self.advance(task, done, evaluations),
+            ProgressEvent::Ended => self.clear(),
+        }
+    }
+
+    fn advance(&self, task: &str, done: f64, evaluations: u64) {
         let mut state = self.state();
         if state.started.get_or_insert_with(Instant::now).elapsed() < DELAY {
             return;
         }
         let bar = state.bar.get_or_insert_with(new_bar);
-        bar.set_position((done.clamp(0.0, 1.0) * STEPS as f64) as u64);
+        bar.set_position((done * STEPS as f64) as u64);
         bar.set_prefix(clean(&shorten(task, 30)));
         bar.set_message(counted(evaluations, "evaluation"));
     }
 
-    pub fn end(&self) {
+    pub fn clear(&self) {
         if let Some(bar) = std::mem::take(&mut *self.state()).bar {
             bar.finish_and_clear();
         }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, BarState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

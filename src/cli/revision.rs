@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::console;
-use super::files::{self, Loaded};
+use super::{console, files};
+use crate::session::files::{Disk, FileContents, FileSystem, MISSING, ReadError, normalised};
 
 /// As on Linux. More can only be a circle.
 const MAX_LINKS: usize = 40;
@@ -99,7 +99,7 @@ impl Revision {
             let mut parts = path.components();
             let mut direct = PathBuf::new();
             let link = parts.find_map(|part| {
-                direct = files::without_detours(&direct.join(part));
+                direct = normalised(&direct.join(part));
                 self.links.get(&direct)
             });
             let Some(blob) = link else {
@@ -115,12 +115,14 @@ impl Revision {
         }
         Err(format!("its links go in a circle at {}", self.name))
     }
+}
 
+impl FileSystem for Revision {
     /// The path is a full one.
-    pub fn read(&self, path: &Path) -> Result<Loaded, String> {
-        let path = self.resolved(path)?;
+    fn read(&self, path: &Path) -> Result<FileContents, ReadError> {
+        let path = self.resolved(path).map_err(ReadError::Unreadable)?;
         let Ok(inner) = path.strip_prefix(&self.root) else {
-            let file = files::read_file(&path)?;
+            let file = Disk.read(&path)?;
             console::tell(&format!(
                 "note: `{}` is outside the repository, so both sides use it as it is now\n",
                 file.name
@@ -132,8 +134,8 @@ impl Revision {
             &self.root,
             &["cat-file", "blob", &format!("{}:{inner}", self.commit)],
         )
-        .map_err(|_| format!("{} at {}", files::MISSING, self.name))?;
-        Ok(Loaded {
+        .map_err(|_| ReadError::Missing(format!("{MISSING} at {}", self.name)))?;
+        Ok(FileContents {
             name: format!("{}:{inner}", self.name),
             identity: path.display().to_string(),
             bytes,

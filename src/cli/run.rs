@@ -1,25 +1,25 @@
 //! `fire run` and `fire check`.
 
-use std::panic::{self, AssertUnwindSafe};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use super::arguments::Run;
 use super::console::{self, Console};
-use super::host::{Input, SystemHost};
-use super::{Status, files, library, watch};
-use crate::diagnostic::{Diagnostic, Sources, Span};
-use crate::eval::Script;
+use super::terminal::TerminalSession;
+use super::{Status, export, files, library, watch};
 use crate::output::json::JsonWriter;
 use crate::output::layout::counted;
-use crate::results::Report;
-use crate::session::Session;
+use crate::session::{Session, Workspace};
 
-pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
-    let machine = SystemHost::new(false);
+pub fn run(options: &Run, session: &Session, console: &mut Console) -> Result<Status, String> {
+    let terminal = TerminalSession::new(session, false);
     if !options.watch {
-        return run_once(options, &machine, console);
+        return run_once(
+            options,
+            &terminal,
+            &mut terminal.session.workspace(),
+            console,
+        );
     }
     if !options.file.is_file() {
         return Err(format!(
@@ -28,14 +28,15 @@ pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
         ));
     }
     loop {
-        let start = SystemTime::now();
-        let outcome = run_once(options, &machine, console);
+        let (start, mut workspace) = (SystemTime::now(), terminal.session.workspace());
+        let outcome = run_once(options, &terminal, &mut workspace, console);
         let status = outcome.unwrap_or_else(|reason| console::fail(&reason));
-        if machine.take_interruption() {
+        if terminal.take_interruption() {
             return Ok(status);
         }
         console::tell("\nWaiting for a change. Ctrl-C stops.\n\n");
-        let mut paths = machine.take_sought();
+        let mut paths = workspace.searched_paths();
+        drop(workspace);
         paths.push(options.file.clone());
         watch::wait_for_change(&paths, start);
     }
@@ -43,90 +44,51 @@ pub fn run(options: &Run, console: &mut Console) -> Result<Status, String> {
 
 fn run_once(
     options: &Run,
-    machine: &Arc<SystemHost>,
+    terminal: &TerminalSession,
+    workspace: &mut Workspace,
     console: &mut Console,
 ) -> Result<Status, String> {
-    let Run {
-        file,
-        json,
-        evaluation,
-        exports,
-        ..
-    } = options;
-    let mut session = machine.session(evaluation.sampling, evaluation.overrides.clone())?;
-    let outcome = attempt(file, machine, |script| match json {
-        true => session.run(script, &mut |_, _| {}),
-        false => session.run(script, &mut console.transcript()),
-    });
-    let inputs = machine.take_inputs();
-    match &outcome {
-        Outcome::Evaluated(report) if *json => {
-            console.print(&as_json(report, &mut session, &inputs))
-        }
-        Outcome::Aborted(report, sources) if *json => {
-            let mut document = JsonWriter::default();
-            document.add_diagnostics(&report.diagnostics, sources);
-            console.print(&document.finish());
-        }
-        _ => {
-            let (report, sources) = outcome.parts(&session);
-            console.conclude(report, sources);
-        }
+    let attempt = terminal.attempt(
+        &options.file,
+        workspace,
+        |workspace, script| match options.json {
+            true => workspace.run(script, &mut |_, _| {}),
+            false => workspace.run(script, &mut console.transcript()),
+        },
+    );
+    match options.json {
+        true => console.print(&attempt.json(workspace)),
+        false => console.conclude(&attempt.report, attempt.sources(workspace)),
     }
-    let status = Status::of(outcome.parts(&session).0);
-    match &outcome {
-        _ if exports.is_empty() => {}
-        Outcome::Evaluated(report) if status != Status::Error => {
-            let dossier = session.dossier(true);
-            exports.write(
-                report,
-                &dossier,
-                &inputs,
-                &evaluation.overrides,
-                session.sources(),
-            )?;
-        }
-        _ => console::tell("No file was written, because the script has errors.\n"),
+    let status = Status::of(&attempt.report);
+    match status {
+        _ if !export::is_wanted(&options.exports) => {}
+        Status::Error => console::tell("No file was written, because the script has errors.\n"),
+        _ => export::write(&options.exports, &attempt.report, workspace)?,
     }
     Ok(status)
 }
 
-pub fn as_json(report: &Report, session: &mut Session, inputs: &[Input]) -> String {
-    let mut document = JsonWriter::default();
-    document.add_results(report, session.sources());
-    document.add_diagnostics(&report.diagnostics, session.sources());
-    if !report.has_errors() {
-        let data = inputs
-            .iter()
-            .skip(1)
-            .filter(|input| !input.name.ends_with(".fire") && !input.name.ends_with(".toml"));
-        let hashed = data.map(|input| {
-            let name = Path::new(&input.identity).file_name().unwrap_or_default();
-            (
-                format!("file {}", name.to_string_lossy()),
-                format!("SHA-256 {:.16}", input.digest),
-            )
-        });
-        document.add_context(session.dossier(false), hashed, session.sources());
-    }
-    document.finish()
-}
-
-pub fn check(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Status, String> {
+pub fn check(
+    paths: &[PathBuf],
+    json: bool,
+    session: &Session,
+    console: &mut Console,
+) -> Result<Status, String> {
     let paths = library::scripts(paths)?;
-    let machine = SystemHost::new(false);
+    let terminal = TerminalSession::new(session, false);
     let mut document = JsonWriter::default();
     let mut faulty = 0;
     for path in &paths {
-        let mut session = machine.checker();
-        let outcome = attempt(path, &machine, |script| session.check(script));
-        let (report, sources) = outcome.parts(&session);
+        let mut workspace = terminal.session.workspace();
+        let attempt = terminal.attempt(path, &mut workspace, Workspace::check);
+        let (report, sources) = (&attempt.report, attempt.sources(&workspace));
         if json {
             document.add_diagnostics(&report.diagnostics, sources);
         } else {
             console::diagnose(&report.diagnostics, sources);
         }
-        if machine.take_interruption() {
+        if terminal.take_interruption() {
             faulty = paths.len();
             console::fail("interrupted");
             break;
@@ -147,54 +109,4 @@ pub fn check(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Sta
     } else {
         Status::Error
     })
-}
-
-pub enum Outcome {
-    Evaluated(Report),
-    /// The evaluator has no report, so this one points into sources of its own.
-    Aborted(Report, Sources),
-}
-
-impl Outcome {
-    fn aborted(path: &Path, diagnostic: impl FnOnce(Span) -> Diagnostic) -> Self {
-        let mut sources = Sources::default();
-        let span = Span::new(sources.add(files::name_of(path), ""), 0..0);
-        Self::Aborted(
-            Report {
-                diagnostics: vec![diagnostic(span)],
-                ..Report::default()
-            },
-            sources,
-        )
-    }
-
-    pub fn parts<'a>(&'a self, session: &'a Session) -> (&'a Report, &'a Sources) {
-        match self {
-            Self::Evaluated(report) => (report, session.sources()),
-            Self::Aborted(report, sources) => (report, sources),
-        }
-    }
-}
-
-/// Reads and evaluates a script. Whatever goes wrong ends in a report, so that JSON is still JSON.
-pub fn attempt(
-    path: &Path,
-    machine: &SystemHost,
-    evaluate: impl FnOnce(Script) -> Report,
-) -> Outcome {
-    let script = match machine.read_script(path) {
-        Ok(script) => script,
-        Err(reason) => {
-            let message = format!("cannot read `{}`: {reason}", files::name_of(path));
-            return Outcome::aborted(path, |span| {
-                Diagnostic::error("unreadable-script", span, message)
-            });
-        }
-    };
-    match machine.evaluate(|| panic::catch_unwind(AssertUnwindSafe(|| evaluate(script)))) {
-        Ok(report) => Outcome::Evaluated(report),
-        Err(_) => Outcome::aborted(path, |span| {
-            Diagnostic::error("internal-error", span, "a bug in fire stopped this script")
-        }),
-    }
 }

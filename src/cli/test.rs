@@ -3,19 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::arguments::Sampling;
 use super::console::{self, Console};
-use super::host::SystemHost;
-use super::{Status, export, files, library, run};
+use super::terminal::TerminalSession;
+use super::{Status, export, files, library};
 use crate::diagnostic::Sources;
-use crate::eval::Script;
 use crate::output::diagnostic::in_one_line;
 use crate::output::junit;
 use crate::output::layout::{counted, paragraph};
 use crate::output::style::{BAD, GOOD, clean, paint};
 use crate::output::text::Transcript;
 use crate::results::Report;
-use crate::session::Session;
+use crate::session::{Script, Session, Workspace};
 use crate::syntax;
 
 /// Of one script. `fire run` shows them all.
@@ -24,23 +22,24 @@ const MAX_WARNINGS: usize = 5;
 pub fn test(
     paths: &[PathBuf],
     junit_file: Option<&Path>,
-    sampling: Sampling,
+    session: &Session,
     console: &mut Console,
 ) -> Result<Status, String> {
     if junit_file.is_some_and(files::is_standard_input) {
         return Err("`--junit` needs the name of a file".into());
     }
-    let machine = SystemHost::new(false);
+    let terminal = TerminalSession::new(session, false);
+    let mut inputs = Vec::new();
     let (mut suites, mut statuses, mut checks, mut failed) = (Vec::new(), Vec::new(), 0, 0);
     for path in library::scripts(paths)? {
-        let (start, mut session) = (Instant::now(), machine.session(sampling, Vec::new())?);
-        let outcome = run::attempt(&path, &machine, |script| {
-            run_with_examples(script, &mut session)
-        });
-        if machine.take_interruption() {
+        let (start, mut workspace) = (Instant::now(), terminal.session.workspace());
+        let attempt = terminal.attempt(&path, &mut workspace, run_with_examples);
+        inputs.extend(export::identities(workspace.inputs()));
+        if terminal.take_interruption() {
             return Err("interrupted".into());
         }
-        let (name, (report, sources)) = (files::name_of(&path), outcome.parts(&session));
+        let name = files::name_of(&path);
+        let (report, sources) = (&attempt.report, attempt.sources(&workspace));
         show(&name, report, sources, console);
         suites.push(junit::suite(
             &name,
@@ -63,15 +62,15 @@ pub fn test(
         checks - failed
     ));
     if let Some(path) = junit_file {
-        export::refuse_input(path, &machine.take_inputs())?;
+        export::refuse_input(path, &inputs)?;
         export::replace(path, junit::document(&suites).as_bytes())?;
     }
     Ok(statuses.into_iter().max().unwrap_or(Status::Success))
 }
 
 /// The examples in the script's doc comments go on from it, and so see its names.
-fn run_with_examples(script: Script, session: &mut Session) -> Report {
-    let mut report = session.run(script.clone(), &mut |_, _| {});
+fn run_with_examples(workspace: &mut Workspace, script: Script) -> Report {
+    let mut report = workspace.run(script.clone(), &mut |_, _| {});
     let examples = if report.has_errors() {
         Vec::new()
     } else {
@@ -84,7 +83,7 @@ fn run_with_examples(script: Script, session: &mut Session) -> Report {
             .retain(|each| each.code != "unused-variable");
     }
     for text in examples {
-        let example = session.run(
+        let example = workspace.run(
             Script {
                 text,
                 name: script.name.clone(),

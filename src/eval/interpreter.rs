@@ -8,9 +8,11 @@ use super::script::checking::{IncrementalCheck, begin_check, check_until};
 use super::script::loading::{load_module, load_prelude, load_script};
 use super::script::overrides::add_override;
 use super::script::statements::{Show, certain_values, run_pass, warn_of_unused_variables};
+use super::state::budget::Budget;
 use super::state::evaluator::{Entry, Evaluator, Phase};
 use super::state::natives::Natives;
 use super::value::scope::ModuleId;
+use crate::diagnostic::Sources;
 use crate::results::Report;
 
 pub struct Interpreter {
@@ -22,8 +24,14 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(host: Arc<dyn Host>, seed: u64, overrides: Vec<String>) -> Self {
-        let mut evaluator = Evaluator::new(host, seed, Natives::new(super::natives::find));
+    /// It must be used on a stack that has `stack_bytes` to spare.
+    pub fn new(host: Arc<dyn Host>, seed: u64, overrides: Vec<String>, stack_bytes: usize) -> Self {
+        let mut evaluator = Evaluator::new(
+            host,
+            seed,
+            Natives::new(super::natives::find),
+            Budget::new(stack_bytes),
+        );
         load_prelude(&mut evaluator);
         let top = load_module(&mut evaluator, "<start>", "", Arrival::default());
         Self {
@@ -31,6 +39,11 @@ impl Interpreter {
             overrides,
             top,
         }
+    }
+
+    /// The texts that the spans of reports point into.
+    pub fn sources(&self) -> &Sources {
+        self.evaluator.program.sources()
     }
 
     pub fn evaluator(&self) -> &Evaluator {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Span;
+use crate::eval::Interpreter;
 use crate::eval::expression::names::force;
 use crate::eval::expression::records::field_of;
 use crate::eval::operations::brief::brief;
@@ -12,13 +13,14 @@ use crate::eval::program::stdlib;
 use crate::eval::script::loading::import_standard;
 use crate::eval::state::calls::CallState;
 use crate::eval::state::evaluator::{Evaluator, Phase};
+use crate::eval::types::annotations::type_names;
 use crate::eval::value::Value;
 use crate::eval::value::scope::{ModuleId, Scope};
 use crate::results::Help;
 use crate::syntax::Name;
 
 /// The value of a dotted path, and the declaration that it names, if it names one.
-pub fn follow(
+pub(super) fn follow(
     evaluator: &mut Evaluator,
     path: &str,
     module: ModuleId,
@@ -82,7 +84,26 @@ fn walk(
     Some((value, binding))
 }
 
-pub fn fields_of(evaluator: &mut Evaluator, path: &str, module: ModuleId) -> Vec<String> {
+/// Every name in scope, the standard library's too.
+pub fn visible_names(interpreter: &Interpreter) -> Vec<String> {
+    let program = &interpreter.evaluator().program;
+    let code = &program.module(interpreter.top()).code;
+    let mut names: Vec<String> = program.visible(code).map(String::from).collect();
+    names.sort();
+    names.dedup();
+    names
+}
+
+/// The words of annotations, such as `Length` and `positive`.
+pub fn annotation_words(interpreter: &Interpreter) -> Vec<String> {
+    type_names(interpreter.evaluator())
+        .map(String::from)
+        .collect()
+}
+
+/// The names that may follow `path` and a dot.
+pub fn fields_of(interpreter: &mut Interpreter, path: &str) -> Vec<String> {
+    let (evaluator, module) = interpreter.scope();
     if path == "std" {
         return stdlib::module_names().map(String::from).collect();
     }
@@ -103,7 +124,9 @@ pub fn fields_of(evaluator: &mut Evaluator, path: &str, module: ModuleId) -> Vec
     names
 }
 
-pub fn declared_names(evaluator: &mut Evaluator, module: ModuleId) -> Vec<(String, String)> {
+/// The names that the user has declared, each with its value or a short description.
+pub fn declared_names(interpreter: &mut Interpreter) -> Vec<(String, String)> {
+    let (evaluator, module) = interpreter.scope();
     let mut seen = FxHashSet::default();
     let newest_first = evaluator
         .program
@@ -118,7 +141,17 @@ pub fn declared_names(evaluator: &mut Evaluator, module: ModuleId) -> Vec<(Strin
     names.iter().rev().filter_map(describe).collect()
 }
 
-pub fn help_on(evaluator: &mut Evaluator, path: &str, module: ModuleId) -> Option<Help> {
+/// Describes a name or a dotted path. For a model's value, the parameters are the model's.
+pub fn help_on(interpreter: &mut Interpreter, path: &str) -> Option<Help> {
+    let (evaluator, module) = interpreter.scope();
+    help_in_module(evaluator, path, module)
+}
+
+pub(super) fn help_in_module(
+    evaluator: &mut Evaluator,
+    path: &str,
+    module: ModuleId,
+) -> Option<Help> {
     let (value, binding) = follow(evaluator, path, module)?;
     let doc = match &value {
         Value::Module(module) => Some(module_help(evaluator, *module).into()),
@@ -159,7 +192,7 @@ pub fn help_on(evaluator: &mut Evaluator, path: &str, module: ModuleId) -> Optio
 }
 
 /// The doc comment at the top of a module.
-pub fn module_doc(evaluator: &Evaluator, module: ModuleId) -> String {
+pub(super) fn module_doc(evaluator: &Evaluator, module: ModuleId) -> String {
     let text = &evaluator
         .program
         .sources()

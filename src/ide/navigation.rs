@@ -2,6 +2,7 @@
 
 use super::inspect::follow;
 use crate::diagnostic::{FileId, Span};
+use crate::eval::Interpreter;
 use crate::eval::program::modules::{GlobalState, LoadedModule};
 use crate::eval::state::evaluator::Evaluator;
 use crate::eval::value::Value;
@@ -11,11 +12,11 @@ use crate::syntax::{Statement, StatementKind};
 /// Where a path that is used at `place` is declared, and the identity of that file if it has one.
 /// A field leads to the declaration of its model.
 pub fn definition_of(
-    evaluator: &mut Evaluator,
+    interpreter: &mut Interpreter,
     path: &str,
     place: Span,
-    module: ModuleId,
 ) -> Option<(Span, Option<String>)> {
+    let (evaluator, module) = interpreter.scope();
     let code = evaluator.program.module(module).code.clone();
     let around = code
         .tree
@@ -71,14 +72,18 @@ fn imports_of(
     })
 }
 
+/// The `use` through which a file was read.
+///
 /// Files are numbered as they are read, so those that an import reads follow its own.
-pub fn import_of(evaluator: &Evaluator, file: FileId, module: ModuleId) -> Option<Span> {
+pub fn import_of(interpreter: &Interpreter, file: FileId) -> Option<Span> {
+    let (evaluator, module) = (interpreter.evaluator(), interpreter.top());
     let earlier = imports_of(evaluator, module).filter(|(_, imported)| imported.file <= file);
     Some(earlier.max_by_key(|(_, imported)| imported.file)?.0)
 }
 
 /// Functions that give the kind, the user's that do not say what they give, and modules.
-pub fn models_of(evaluator: &Evaluator, kind: &str, module: ModuleId) -> Vec<String> {
+pub fn models_of(interpreter: &Interpreter, kind: &str) -> Vec<String> {
+    let (evaluator, module) = (interpreter.evaluator(), interpreter.top());
     let code = &evaluator.program.module(module).code;
     let may_make = |name: &&str| {
         let statement = evaluator

@@ -12,22 +12,22 @@ const MAX_OUT_OF_TURN: usize = 4000;
 /// Takes the statements that touch some bytes out of turn.
 pub fn check_within(
     evaluator: &mut Evaluator,
-    examination: &IncrementalCheck,
+    check: &IncrementalCheck,
     bytes: Range<usize>,
-    pauses: &dyn Fn() -> bool,
+    should_pause: &dyn Fn() -> bool,
 ) {
-    let statements = &examination.code.tree.statements;
-    for (index, statement) in statements.iter().enumerate().skip(examination.next) {
+    let statements = &check.code.tree.statements;
+    for (index, statement) in statements.iter().enumerate().skip(check.next) {
         let own = statement.span.range();
         if own.start <= bytes.end && bytes.start <= own.end && statements.len() <= MAX_OUT_OF_TURN {
             run_statement(
                 evaluator,
-                &examination.code,
+                &check.code,
                 index,
                 &mut Pass::default(),
                 &mut |_, _| {},
             );
-            if pauses() {
+            if should_pause() {
                 return;
             }
         }

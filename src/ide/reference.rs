@@ -1,17 +1,19 @@
 //! The public names of modules, for `fire doc`.
 
-use super::inspect::{help_on, module_doc};
+use super::inspect::{help_in_module, module_doc};
 use crate::diagnostic::Span;
 use crate::eval::program::modules::Arrival;
 use crate::eval::program::stdlib;
 use crate::eval::script::loading::import_standard;
 use crate::eval::state::evaluator::Evaluator;
 use crate::eval::value::scope::{ModuleId, is_private};
-use crate::results::{Chapter, Help};
+use crate::eval::{Interpreter, Script};
+use crate::results::{Chapter, Help, Report};
 use crate::syntax::{Name, StatementKind};
 
 /// Those of the prelude, then the modules that `use` brings.
-pub fn standard_chapters(evaluator: &mut Evaluator) -> Vec<Chapter> {
+pub fn standard_chapters(interpreter: &mut Interpreter) -> Vec<Chapter> {
+    let (evaluator, _) = interpreter.scope();
     let prelude = stdlib::prelude().enumerate().map(|(index, file)| {
         (
             ModuleId(index),
@@ -39,7 +41,19 @@ pub fn standard_chapters(evaluator: &mut Evaluator) -> Vec<Chapter> {
         .collect()
 }
 
-pub fn chapter_of(evaluator: &mut Evaluator, module: ModuleId, name: String) -> Chapter {
+/// Checks a script, and keeps its names declared whatever its errors.
+pub fn declare(interpreter: &mut Interpreter, script: Script) -> Report {
+    let check = interpreter.begin_incremental_check(script);
+    interpreter.end_check(check)
+}
+
+/// The public names of the script that was declared last.
+pub fn script_chapter(interpreter: &mut Interpreter, name: String) -> Chapter {
+    let (evaluator, module) = interpreter.scope();
+    chapter_of(evaluator, module, name)
+}
+
+fn chapter_of(evaluator: &mut Evaluator, module: ModuleId, name: String) -> Chapter {
     let mut entries = Vec::new();
     // The standard library has hundreds of sections and rows, which `fire doc NAME` opens.
     let is_users = !evaluator.program.module(module).code.is_standard;
@@ -60,7 +74,7 @@ pub fn chapter_of(evaluator: &mut Evaluator, module: ModuleId, name: String) -> 
         }
         // A value's help describes the model that made it, which has an entry of its own.
         entries.extend(
-            help_on(evaluator, &name, module).map(|help| match help.value {
+            help_in_module(evaluator, &name, module).map(|help| match help.value {
                 Some(_) => Help {
                     name: help.name,
                     value: help.value,

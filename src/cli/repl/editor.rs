@@ -14,17 +14,18 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 
 use super::Repl;
-use super::completion::{self, Expected};
 use crate::cli::console::wants_colour;
+use crate::ide::commands;
+use crate::ide::completion::{self, CursorContext};
 use crate::output::style::{FAINT, STRONG, paint};
-use crate::session::Session;
+use crate::session::Workspace;
 use crate::syntax::{TokenClass, highlight};
 
 const PROMPT: &str = "fire> ";
 const HISTORY_ENTRIES: usize = 1000;
 
 /// Answers entries until the user leaves.
-pub fn converse(repl: &mut Repl) -> rustyline::Result<()> {
+pub fn read_entries(repl: &mut Repl) -> rustyline::Result<()> {
     let colour = if wants_colour(&io::stdout()) {
         ColorMode::Enabled
     } else {
@@ -37,8 +38,8 @@ pub fn converse(repl: &mut Repl) -> rustyline::Result<()> {
         .color_mode(colour)
         .build();
     let mut editor = Editor::with_config(config)?;
-    editor.set_helper(Some(Assistant {
-        session: repl.session,
+    editor.set_helper(Some(LineHelper {
+        workspace: repl.workspace,
     }));
     // History is a convenience: a file that cannot be read or written must not get in the way.
     let history = history_file();
@@ -81,17 +82,17 @@ fn history_file() -> Option<PathBuf> {
     Some(folder.join("fire").join("history"))
 }
 
-struct Assistant<'a> {
-    session: &'a RefCell<Session>,
+struct LineHelper<'a> {
+    workspace: &'a RefCell<Workspace>,
 }
 
-impl Helper for Assistant<'_> {}
+impl Helper for LineHelper<'_> {}
 
-impl Hinter for Assistant<'_> {
+impl Hinter for LineHelper<'_> {
     type Hint = String;
 }
 
-impl Validator for Assistant<'_> {
+impl Validator for LineHelper<'_> {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
         Ok(if super::needs_more(context.input()) {
             ValidationResult::Incomplete
@@ -101,7 +102,7 @@ impl Validator for Assistant<'_> {
     }
 }
 
-impl Completer for Assistant<'_> {
+impl Completer for LineHelper<'_> {
     type Candidate = Pair;
 
     fn complete(
@@ -110,14 +111,14 @@ impl Completer for Assistant<'_> {
         cursor: usize,
         _: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let (start, expected) = completion::expected(&line[..cursor]);
-        if expected == Expected::File {
+        let (start, context) = completion::context_at_end(&line[..cursor]);
+        if context == CursorContext::File {
             return FilenameCompleter::new().complete_path(line, cursor);
         }
         let candidates = completion::candidates(
-            &expected,
+            &context,
             &line[start..cursor],
-            &mut self.session.borrow_mut(),
+            &mut self.workspace.borrow_mut().interpreter,
         );
         let pair = |text: String| Pair {
             display: text.clone(),
@@ -127,9 +128,9 @@ impl Completer for Assistant<'_> {
     }
 }
 
-impl Highlighter for Assistant<'_> {
+impl Highlighter for LineHelper<'_> {
     fn highlight<'l>(&self, line: &'l str, _cursor: usize) -> Cow<'l, str> {
-        if let Some((name, _)) = super::command(line) {
+        if let Some((name, _)) = commands::split(line) {
             return line.replacen(name, &paint(STRONG, name), 1).into();
         }
         let mut painted = String::new();

@@ -1,38 +1,39 @@
-//! The REPL: reads entries from a terminal or a pipe, and runs them in one session.
+//! The REPL: reads entries from a terminal or a pipe, and runs them in one workspace.
 
-pub mod completion;
 mod editor;
-pub mod help;
 mod pipe;
 
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::io::{self, IsTerminal};
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
 use rustyline::completion::unescape;
 
-use super::arguments::Evaluation;
 use super::console::{self, Console};
-use super::host::SystemHost;
+use super::terminal::TerminalSession;
 use super::{Status, files};
+use crate::ide::inspect::declared_names;
+use crate::ide::{commands, help};
+use crate::output::layout::{Align, indent, table};
+use crate::output::style::{STRONG, paint};
 use crate::output::{diagnostic, text};
-use crate::session::Session;
+use crate::session::files::{Disk, FileContents, FileSystem, ReadError};
+use crate::session::{Session, Workspace};
 use crate::syntax::is_incomplete;
 
 pub fn repl(
     file: Option<&Path>,
-    evaluation: Evaluation,
+    session: &Session,
     console: &mut Console,
 ) -> Result<Status, String> {
     let is_interactive = io::stdin().is_terminal();
-    let machine = SystemHost::new(is_interactive);
-    // Completion asks the session while a line is being edited.
-    let session = RefCell::new(machine.session(evaluation.sampling, evaluation.overrides)?);
+    let terminal = TerminalSession::new(session, is_interactive);
+    // Completion asks the workspace while a line is being edited.
+    let workspace = RefCell::new(terminal.session.workspace());
     let mut repl = Repl {
-        session: &session,
-        machine,
+        workspace: &workspace,
+        terminal,
         console,
         is_interactive,
         worst: Status::Success,
@@ -45,22 +46,23 @@ pub fn repl(
         ));
     }
     if let Some(path) = file {
-        let status = repl.load(path, files::read_argument);
+        let status = repl.load(path, files::read_argument(path));
         repl.record(status);
     }
     if is_interactive {
-        editor::converse(&mut repl)
+        editor::read_entries(&mut repl)
             .map_err(|error| format!("cannot read from the terminal: {error}"))?;
         Ok(Status::Success)
     } else {
-        pipe::converse(&mut repl).map_err(|reason| format!("cannot read the input: {reason}"))?;
+        pipe::read_entries(&mut repl)
+            .map_err(|reason| format!("cannot read the input: {reason}"))?;
         Ok(repl.worst)
     }
 }
 
 struct Repl<'a> {
-    session: &'a RefCell<Session>,
-    machine: Arc<SystemHost>,
+    workspace: &'a RefCell<Workspace>,
+    terminal: TerminalSession,
     console: &'a mut Console,
     is_interactive: bool,
     worst: Status,
@@ -69,8 +71,8 @@ struct Repl<'a> {
 
 impl Repl<'_> {
     fn answer(&mut self, entry: &str) {
-        let outcome = match command(entry) {
-            Some((name, argument)) => self.obey(name, argument),
+        let outcome = match commands::split(entry) {
+            Some((name, argument)) => self.run_command(name, argument),
             None if entry.trim().is_empty() => return,
             None => Ok(self.evaluate(entry.trim_end())),
         };
@@ -79,27 +81,33 @@ impl Repl<'_> {
 
     fn record(&mut self, outcome: Result<Status, String>) {
         let mut status = outcome.unwrap_or_else(|reason| console::fail(&reason));
-        if self.machine.take_interruption() && !self.is_interactive {
+        if self.terminal.take_interruption() && !self.is_interactive {
             self.has_ended = true;
             status = Status::Error;
         }
         self.worst = self.worst.max(status);
     }
 
-    fn obey(&mut self, name: &str, argument: &str) -> Result<Status, String> {
-        match (help::command_named(name)?, argument) {
-            (":help", "") => self.console.print(&help::overview()),
-            (":help", topic) => self
-                .console
-                .print(&help::topic(topic, &mut self.session.borrow_mut())?),
+    fn run_command(&mut self, name: &str, argument: &str) -> Result<Status, String> {
+        match (commands::named(name)?, argument) {
+            (":help", "") => self.console.print(&overview()),
+            (":help", topic) => self.console.print(&help::topic(
+                topic,
+                &mut self.workspace.borrow_mut().interpreter,
+            )?),
             (":load", "") => {
                 return Err("`:load` needs a file, as in `:load office.fire`".to_owned());
             }
-            (":load", path) => return self.load(Path::new(&*unquoted(path)), files::read_file),
-            (":vars", "") => match self.session.borrow_mut().variables().as_slice() {
-                [] => self.console.print("Nothing is declared yet.\n"),
-                variables => self.console.print(&text::variables(variables)),
-            },
+            (":load", path) => {
+                let path = PathBuf::from(&*unquoted(path));
+                return self.load(&path, Disk.read(&path));
+            }
+            (":vars", "") => {
+                match declared_names(&mut self.workspace.borrow_mut().interpreter).as_slice() {
+                    [] => self.console.print("Nothing is declared yet.\n"),
+                    variables => self.console.print(&text::variables(variables)),
+                }
+            }
             (":quit", "") => self.has_ended = true,
             (name, _) => return Err(format!("`{name}` takes nothing after it")),
         }
@@ -109,34 +117,49 @@ impl Repl<'_> {
     fn load(
         &mut self,
         path: &Path,
-        read: fn(&Path) -> Result<files::Loaded, String>,
+        file: Result<FileContents, ReadError>,
     ) -> Result<Status, String> {
-        let script = read(path)
-            .and_then(files::Loaded::script)
+        let script = file
+            .and_then(|file| file.script())
             .map_err(|reason| format!("cannot read `{}`: {reason}", path.display()))?;
-        let mut session = self.session.borrow_mut();
+        let mut workspace = self.workspace.borrow_mut();
         let report = self
-            .machine
-            .evaluate(|| session.run(script, &mut self.console.transcript()));
-        self.console.conclude(&report, session.sources());
+            .terminal
+            .interruptible(|| workspace.run(script, &mut self.console.transcript()));
+        self.console.conclude(&report, workspace.sources());
         Ok(Status::of(&report))
     }
 
     fn evaluate(&mut self, entry: &str) -> Status {
-        let mut session = self.session.borrow_mut();
-        let report = self
-            .machine
-            .evaluate(|| session.enter(entry, &mut self.console.transcript()));
-        console::tell(&diagnostic::render(&report.diagnostics, session.sources()));
+        let mut workspace = self.workspace.borrow_mut();
+        let report = self.terminal.interruptible(|| {
+            workspace
+                .interpreter
+                .enter(entry, &mut self.console.transcript())
+        });
+        console::tell(&diagnostic::render(
+            &report.diagnostics,
+            workspace.sources(),
+        ));
         Status::of(&report)
     }
 }
 
-/// The name and the argument of a command such as `:load office.fire`.
-fn command(entry: &str) -> Option<(&str, &str)> {
-    let entry = entry.trim();
-    let (name, argument) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
-    name.starts_with(':').then_some((name, argument.trim()))
+/// What `:help` shows.
+fn overview() -> String {
+    let row = |(name, argument, effect): (&str, &str, &str)| {
+        vec![
+            format!("{} {argument}", paint(STRONG, name)),
+            effect.to_owned(),
+        ]
+    };
+    let rows = indent(table(&[("", Align::Left); 2], &commands::COMMANDS.map(row))).join("\n");
+    format!(
+        "Type a declaration, or an expression to see its value. A name may be declared again.\n\
+         An entry goes on while a bracket is open or a line ends in an operator.\n\n\
+         {rows}\n\n\
+         Tab completes names, fields and units. Ctrl-C clears the line or stops an analysis.\n"
+    )
 }
 
 /// A file name as typed, with quotes or with the backslashes that completion puts before spaces.
@@ -148,5 +171,5 @@ fn unquoted(path: &str) -> Cow<'_, str> {
 }
 
 fn needs_more(entry: &str) -> bool {
-    command(entry).is_none() && is_incomplete(entry)
+    commands::split(entry).is_none() && is_incomplete(entry)
 }

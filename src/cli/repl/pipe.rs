@@ -2,16 +2,16 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::completion::track_brackets;
 use super::{Repl, needs_more};
 use crate::cli::files;
+use crate::ide::completion::track_brackets;
 use crate::syntax::{MAX_FILE_BYTES, decode, is_incomplete};
 
 /// An entry of more bytes than this is not read anew after every line, which takes quadratic time.
 const LONG_ENTRY: usize = 4096;
 
 /// Answers each entry as soon as it is complete, so that another program can hold a dialogue.
-pub fn converse(repl: &mut Repl) -> Result<(), String> {
+pub fn read_entries(repl: &mut Repl) -> Result<(), String> {
     let mut entry = String::new();
     let mut brackets = Vec::new();
     while !repl.has_ended {

@@ -5,8 +5,8 @@ pub const MAX_ITEMS: usize = 10_000_000;
 /// For each top-level statement. About a second of work.
 const MAX_STEPS: u64 = 22_000_000;
 const MAX_NODES: usize = 1_500_000;
-/// Keeps the evaluator's own recursion within its stack.
-const MAX_DEPTH: usize = 20_000;
+/// The stack that is set aside for each level of the evaluator's own recursion: 256 MiB hold 20 000.
+const STACK_BYTES_PER_LEVEL: usize = (256 << 20) / 20_000;
 /// The limits are looked at once in this many steps.
 const CHECK_INTERVAL: u64 = 4096;
 
@@ -24,12 +24,20 @@ enum Halt {
 pub struct Budget {
     steps: u64,
     depth: usize,
+    max_depth: usize,
     /// Nodes that analyses added for their own use, which do not count against the script.
     analysis_nodes: usize,
     halt: Halt,
 }
 
 impl Budget {
+    pub fn new(stack_bytes: usize) -> Self {
+        Self {
+            max_depth: stack_bytes / STACK_BYTES_PER_LEVEL,
+            ..Self::default()
+        }
+    }
+
     pub fn renew(&mut self) {
         self.steps = 0;
     }
@@ -60,7 +68,7 @@ impl Budget {
     /// Goes one level deeper, if the stack has room.
     #[inline]
     pub fn descend(&mut self) -> bool {
-        let has_room = self.depth < MAX_DEPTH;
+        let has_room = self.depth < self.max_depth;
         self.depth += usize::from(has_room);
         has_room
     }

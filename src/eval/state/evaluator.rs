@@ -57,7 +57,7 @@ pub struct Evaluator {
 }
 
 impl Evaluator {
-    pub fn new(host: Arc<dyn Host>, seed: u64, natives: Natives) -> Self {
+    pub fn new(host: Arc<dyn Host>, seed: u64, natives: Natives, budget: Budget) -> Self {
         Self {
             program: Program::default(),
             model: Model::default(),
@@ -66,7 +66,7 @@ impl Evaluator {
             natives,
             calls: CallState::default(),
             diagnostics: Diagnostics::default(),
-            budget: Budget::default(),
+            budget,
             phase: Phase::Idle,
             entry: Entry::Script,
             host,

@@ -1,25 +1,14 @@
-//! `:help`: the commands, the keywords, and whatever else has a name.
+//! Help on keywords, units, codes of diagnostics, and whatever else has a name.
 
-use crate::cli::explain;
-use crate::diagnostic::nearest;
-use crate::output::layout::{Align, indent, paragraph, table};
+use super::commands::COMMANDS;
+use super::inspect::{annotation_words, fields_of, help_on, visible_names};
+use crate::diagnostic::{explanation, nearest};
+use crate::eval::Interpreter;
+use crate::output::layout::paragraph;
 use crate::output::numbers::{self, FULL_DIGITS};
 use crate::output::style::{REMARK, STRONG, paint};
 use crate::output::text;
-use crate::session::Session;
 use crate::units::Unit;
-
-/// Each command, its argument and what it does.
-const COMMANDS: [(&str, &str, &str); 4] = [
-    (
-        ":help",
-        "[NAME]",
-        "explain a name, a keyword, a unit or the code of an error",
-    ),
-    (":load", "FILE", "run a script and keep its names"),
-    (":vars", "", "list the names declared so far"),
-    (":quit", "", "leave, as Ctrl-D does"),
-];
 
 /// Keywords that belong together, what they do, and an example.
 const KEYWORDS: [(&str, &str, &str); 21] = [
@@ -130,60 +119,34 @@ const KEYWORDS: [(&str, &str, &str); 21] = [
     ),
 ];
 
-pub fn commands() -> impl Iterator<Item = &'static str> {
-    COMMANDS.iter().map(|(name, ..)| *name)
-}
-
 pub fn keywords() -> impl Iterator<Item = &'static str> {
     KEYWORDS.iter().flat_map(|(words, ..)| words.split(' '))
 }
 
-/// The command that `written` is or abbreviates.
-pub fn command_named(written: &str) -> Result<&'static str, String> {
-    commands()
-        .find(|name| name.starts_with(written))
-        .ok_or_else(|| match nearest(written, commands()) {
-            Some(name) => format!("there is no command `{written}`; did you mean `{name}`?"),
-            None => format!("there is no command `{written}`; `:help` lists them"),
-        })
-}
-
-pub fn overview() -> String {
-    let row = |(name, argument, effect): (&str, &str, &str)| {
-        vec![
-            format!("{} {argument}", paint(STRONG, name)),
-            effect.to_owned(),
-        ]
-    };
-    let commands = indent(table(&[("", Align::Left); 2], &COMMANDS.map(row))).join("\n");
-    format!(
-        "Type a declaration, or an expression to see its value. A name may be declared again.\n\
-         An entry goes on while a bracket is open or a line ends in an operator.\n\n\
-         {commands}\n\n\
-         Tab completes names, fields and units. Ctrl-C clears the line or stops an analysis.\n"
-    )
-}
-
 /// All that `topic` means: `min` is both a function and a unit.
-pub fn topic(topic: &str, session: &mut Session) -> Result<String, String> {
-    let name = session.help(topic).map(|help| text::help(&help));
+pub fn topic(topic: &str, interpreter: &mut Interpreter) -> Result<String, String> {
+    let name = help_on(interpreter, topic).map(|help| text::help(&help));
     let meanings = [
         keyword(topic),
         name,
         unit(topic),
         command(topic),
-        explain::page(topic),
+        code_page(topic),
     ];
     let mut meanings: Vec<_> = meanings.into_iter().flatten().collect();
-    if meanings.is_empty() && session.types().iter().any(|known| known == topic) {
+    if meanings.is_empty()
+        && annotation_words(interpreter)
+            .iter()
+            .any(|known| known == topic)
+    {
         meanings.push(format!(
             "{} is a word for annotations, as in `fn f(x: positive Length)`\n",
             paint(STRONG, topic)
         ));
     }
     if meanings.is_empty() && !topic.contains('.') {
-        for module in session.fields("std") {
-            let help = session.help(&format!("std.{module}.{topic}"));
+        for module in fields_of(interpreter, "std") {
+            let help = help_on(interpreter, &format!("std.{module}.{topic}"));
             meanings.extend(help.map(|help| text::help(&help)));
         }
     }
@@ -191,12 +154,11 @@ pub fn topic(topic: &str, session: &mut Session) -> Result<String, String> {
         return Ok(meanings.join("\n"));
     }
     let known = match topic.rsplit_once('.') {
-        Some((path, _)) => session
-            .fields(path)
+        Some((path, _)) => fields_of(interpreter, path)
             .iter()
             .map(|field| format!("{path}.{field}"))
             .collect(),
-        None => topics(session),
+        None => topics(interpreter),
     };
     Err(match nearest(topic, known.iter().map(String::as_str)) {
         Some(name) => format!("nothing is called `{topic}`; did you mean `{name}`?"),
@@ -204,11 +166,11 @@ pub fn topic(topic: &str, session: &mut Session) -> Result<String, String> {
     })
 }
 
-pub fn topics(session: &Session) -> Vec<String> {
+pub fn topics(interpreter: &Interpreter) -> Vec<String> {
     keywords()
         .chain(Unit::names())
         .map(str::to_owned)
-        .chain(session.names())
+        .chain(visible_names(interpreter))
         .collect()
 }
 
@@ -250,4 +212,24 @@ pub fn unit(name: &str) -> Option<String> {
         "{} is a unit for {kind}{size}\n",
         paint(STRONG, name)
     ))
+}
+
+/// The explanation of a code, with its examples indented instead of fenced.
+pub fn code_page(code: &str) -> Option<String> {
+    let mut page = format!("{}\n\n", paint(STRONG, code));
+    let mut is_example = false;
+    for line in explanation(code)?.lines() {
+        if line.starts_with("```") {
+            is_example = !is_example;
+            page.extend(
+                line.split_once("file=")
+                    .map(|(_, name)| format!("    # {name}\n")),
+            );
+        } else if is_example && !line.is_empty() {
+            page += &format!("    {}\n", paint(REMARK, line));
+        } else {
+            page += &format!("{line}\n");
+        }
+    }
+    Some(page)
 }

@@ -3,30 +3,35 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use lsp_types::{Position, Uri};
 
-fn position(text: &str, offset: usize) -> Value {
+fn position(text: &str, offset: usize) -> Position {
     let before = text.get(..offset).unwrap_or(text);
     let line = before.rsplit('\n').next().unwrap_or_default();
-    json!({ "line": before.matches('\n').count(), "character": line.encode_utf16().count() })
+    Position {
+        line: before.matches('\n').count() as u32,
+        character: line.encode_utf16().count() as u32,
+    }
 }
 
-pub fn range(text: &str, bytes: Range<usize>) -> Value {
-    json!({ "start": position(text, bytes.start), "end": position(text, bytes.end) })
+pub fn range(text: &str, bytes: Range<usize>) -> lsp_types::Range {
+    lsp_types::Range {
+        start: position(text, bytes.start),
+        end: position(text, bytes.end),
+    }
 }
 
 /// A position beyond the end of a line or of the text is at that end.
-pub fn offset(text: &str, position: &Value) -> usize {
-    let number = |key: &str| position[key].as_u64().unwrap_or(0) as usize;
+pub fn offset(text: &str, position: Position) -> usize {
     let start: usize = text
         .split_inclusive('\n')
-        .take(number("line"))
+        .take(position.line as usize)
         .map(str::len)
         .sum();
     let mut units = 0;
     let is_before = |character: &char| {
         units += character.len_utf16();
-        units <= number("character") && *character != '\n'
+        units <= position.character as usize && *character != '\n'
     };
     start
         + text[start..]
@@ -36,9 +41,9 @@ pub fn offset(text: &str, position: &Value) -> usize {
             .sum::<usize>()
 }
 
-pub fn path_of(uri: &str) -> Option<PathBuf> {
+pub fn path_of(uri: &Uri) -> Option<PathBuf> {
     let path =
-        percent_encoding::percent_decode_str(uri.strip_prefix("file://")?).decode_utf8_lossy();
+        percent_encoding::percent_decode_str(uri.0.strip_prefix("file://")?).decode_utf8_lossy();
     Some(PathBuf::from(if cfg!(windows) {
         path.trim_start_matches('/')
     } else {
@@ -46,7 +51,7 @@ pub fn path_of(uri: &str) -> Option<PathBuf> {
     }))
 }
 
-pub fn uri_of(path: &Path) -> String {
+pub fn uri_of(path: &Path) -> Uri {
     const ESCAPED: &percent_encoding::AsciiSet = &percent_encoding::NON_ALPHANUMERIC
         .remove(b'/')
         .remove(b'.')
@@ -61,4 +66,5 @@ pub fn uri_of(path: &Path) -> String {
         "file:///{}",
         percent_encoding::utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)
     )
+    .into()
 }

@@ -1,12 +1,14 @@
 //! What may be typed at the cursor. Works on unfinished text, which the parser cannot read.
 
-use super::help;
-use crate::session::Session;
+use super::inspect::{annotation_words, fields_of, help_on, visible_names};
+use super::navigation::models_of;
+use super::{commands, help};
+use crate::eval::Interpreter;
 use crate::units::Unit;
 
 /// What the text before a word calls for.
 #[derive(Debug, PartialEq)]
-pub enum Expected<'a> {
+pub enum CursorContext<'a> {
     Nothing,
     Command,
     File,
@@ -27,7 +29,7 @@ pub enum Expected<'a> {
 }
 
 /// Where the word at the end of `text` starts, and what it should be.
-pub fn expected(text: &str) -> (usize, Expected<'_>) {
+pub fn context_at_end(text: &str) -> (usize, CursorContext<'_>) {
     let start = text.trim_end_matches(is_in_word).len();
     let before = &text[..start];
     // In `20mi` the word is the unit.
@@ -35,58 +37,58 @@ pub fn expected(text: &str) -> (usize, Expected<'_>) {
         - text[start..]
             .trim_start_matches(|c: char| c.is_ascii_digit())
             .len();
-    let expected = match super::command(text) {
+    let context = match commands::split(text) {
         Some((name, _)) if text.ends_with(name) => {
-            return (text.len() - name.len(), Expected::Command);
+            return (text.len() - name.len(), CursorContext::Command);
         }
-        Some((name, _)) => match help::command_named(name) {
-            Ok(":load") => Expected::File,
-            Ok(":help") => field(before).unwrap_or(Expected::HelpTopic),
-            _ => Expected::Nothing,
+        Some((name, _)) => match commands::named(name) {
+            Ok(":load") => CursorContext::File,
+            Ok(":help") => field(before).unwrap_or(CursorContext::HelpTopic),
+            _ => CursorContext::Nothing,
         },
-        None if digits > 0 && start + digits == text.len() => Expected::Nothing,
+        None if digits > 0 && start + digits == text.len() => CursorContext::Nothing,
         None => in_code(&text[..start + digits]),
     };
-    (start + digits, expected)
+    (start + digits, context)
 }
 
-fn in_code(before: &str) -> Expected<'_> {
+fn in_code(before: &str) -> CursorContext<'_> {
     let mut brackets = Vec::new();
     match track_brackets(before, &mut brackets) {
         Ok(()) => {}
-        Err(opening) if last_path(&before[..opening]) == "use" => return Expected::File,
-        Err(_) => return Expected::Nothing,
+        Err(opening) if last_path(&before[..opening]) == "use" => return CursorContext::File,
+        Err(_) => return CursorContext::Nothing,
     }
     match field(before) {
-        Some(Expected::Field(path)) => {
+        Some(CursorContext::Field(path)) => {
             return match before
                 .strip_suffix(&format!("{path}."))
                 .map(|rest| place(rest, &brackets))
             {
-                Some(Expected::Setting(owner)) => Expected::InnerSetting(owner, path),
-                _ => Expected::Field(path),
+                Some(CursorContext::Setting(owner)) => CursorContext::InnerSetting(owner, path),
+                _ => CursorContext::Field(path),
             };
         }
         Some(other) => return other,
         None => {}
     }
     if wants_unit(before) {
-        return Expected::Unit;
+        return CursorContext::Unit;
     }
     place(before, &brackets)
 }
 
 /// What the statement and the open brackets call for.
-fn place<'a>(before: &'a str, brackets: &[usize]) -> Expected<'a> {
+fn place<'a>(before: &'a str, brackets: &[usize]) -> CursorContext<'a> {
     let is_function = |head: &str| head.trim_end_matches(is_in_word).trim_end().ends_with("fn");
     let Some(&opening) = brackets.last() else {
         let line = before.rsplit('\n').next().unwrap_or(before).trim();
         return match (line.split(' ').next(), line.strip_suffix(':')) {
-            (Some("scenario"), Some(_)) => Expected::Model("Fire"),
-            (Some("member"), Some(_)) => Expected::Model("Member"),
-            (Some("analysis"), Some(_)) => Expected::Model("Analysis"),
-            (Some("let"), _) if is_in_annotation(line) => Expected::Type,
-            _ => Expected::Name,
+            (Some("scenario"), Some(_)) => CursorContext::Model("Fire"),
+            (Some("member"), Some(_)) => CursorContext::Model("Member"),
+            (Some("analysis"), Some(_)) => CursorContext::Model("Analysis"),
+            (Some("let"), _) if is_in_annotation(line) => CursorContext::Type,
+            _ => CursorContext::Name,
         };
     };
     let (head, inside) = before.split_at(opening);
@@ -94,17 +96,17 @@ fn place<'a>(before: &'a str, brackets: &[usize]) -> Expected<'a> {
     let starts_line = inside.trim_end_matches(' ').ends_with('\n');
     match inside.chars().next() {
         Some('(') if is_function(head) => match inside.rsplit(',').next() {
-            Some(parameter) if is_in_annotation(parameter) => Expected::Type,
-            _ if starts_item => Expected::Nothing,
-            _ => Expected::Name,
+            Some(parameter) if is_in_annotation(parameter) => CursorContext::Type,
+            _ if starts_item => CursorContext::Nothing,
+            _ => CursorContext::Name,
         },
         Some('(') if starts_item && head.ends_with(is_in_word) => {
-            Expected::Argument(last_path(head))
+            CursorContext::Argument(last_path(head))
         }
         Some('{') if starts_item || starts_line => {
-            model(head).map_or(Expected::Name, Expected::Setting)
+            model(head).map_or(CursorContext::Name, CursorContext::Setting)
         }
-        _ => Expected::Name,
+        _ => CursorContext::Name,
     }
 }
 
@@ -148,12 +150,12 @@ fn is_number(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_digit()) && word.ends_with(|c: char| c.is_ascii_digit())
 }
 
-fn field(before: &str) -> Option<Expected<'_>> {
+fn field(before: &str) -> Option<CursorContext<'_>> {
     let path = last_path(before.strip_suffix('.')?);
     Some(if path.is_empty() || is_number(path) {
-        Expected::Nothing
+        CursorContext::Nothing
     } else {
-        Expected::Field(path)
+        CursorContext::Field(path)
     })
 }
 
@@ -181,44 +183,48 @@ fn model(head: &str) -> Option<&str> {
 }
 
 /// The completions of `word`, sorted. File names are left to the editor.
-pub fn candidates(expected: &Expected, word: &str, session: &mut Session) -> Vec<String> {
-    let names = |session: &Session| {
+pub fn candidates(
+    context: &CursorContext,
+    word: &str,
+    interpreter: &mut Interpreter,
+) -> Vec<String> {
+    let names = |interpreter: &Interpreter| {
         help::keywords()
             .map(str::to_owned)
-            .chain(session.names())
+            .chain(visible_names(interpreter))
             .collect()
     };
     let matching = |mut all: Vec<String>| {
         all.retain(|candidate| candidate.starts_with(word));
         all
     };
-    let mut found = matching(match *expected {
-        Expected::Nothing | Expected::File => Vec::new(),
-        Expected::Command => help::commands().map(str::to_owned).collect(),
-        Expected::HelpTopic => help::topics(session),
-        Expected::Unit => Unit::names().map(str::to_owned).collect(),
-        Expected::Field(path) => session.fields(path),
-        Expected::Type => session.types(),
-        Expected::Model(kind) => session.models(kind),
-        Expected::InnerSetting(owner, path) => {
-            let inner = Expected::Setting(&format!("{owner}.{path}"));
-            candidates(&inner, word, session)
+    let mut found = matching(match *context {
+        CursorContext::Nothing | CursorContext::File => Vec::new(),
+        CursorContext::Command => commands::names().map(str::to_owned).collect(),
+        CursorContext::HelpTopic => help::topics(interpreter),
+        CursorContext::Unit => Unit::names().map(str::to_owned).collect(),
+        CursorContext::Field(path) => fields_of(interpreter, path),
+        CursorContext::Type => annotation_words(interpreter),
+        CursorContext::Model(kind) => models_of(interpreter, kind),
+        CursorContext::InnerSetting(owner, path) => {
+            let inner = CursorContext::Setting(&format!("{owner}.{path}"));
+            candidates(&inner, word, interpreter)
         }
-        Expected::Setting(path) => {
-            parameters(path, "", session).unwrap_or_else(|| session.fields(path))
+        CursorContext::Setting(path) => {
+            parameters(path, "", interpreter).unwrap_or_else(|| fields_of(interpreter, path))
         }
-        Expected::Argument(path) if word.is_empty() => {
-            parameters(path, ": ", session).unwrap_or_default()
+        CursorContext::Argument(path) if word.is_empty() => {
+            parameters(path, ": ", interpreter).unwrap_or_default()
         }
-        Expected::Argument(path) => [
-            parameters(path, ": ", session).unwrap_or_default(),
-            names(session),
+        CursorContext::Argument(path) => [
+            parameters(path, ": ", interpreter).unwrap_or_default(),
+            names(interpreter),
         ]
         .concat(),
-        Expected::Name => names(session),
+        CursorContext::Name => names(interpreter),
     });
     // A keyword such as `then` may follow a number too.
-    if found.is_empty() && *expected == Expected::Unit {
+    if found.is_empty() && *context == CursorContext::Unit {
         found = matching(help::keywords().map(str::to_owned).collect());
     }
     found.sort();
@@ -226,8 +232,8 @@ pub fn candidates(expected: &Expected, word: &str, session: &mut Session) -> Vec
     found
 }
 
-fn parameters(path: &str, suffix: &str, session: &mut Session) -> Option<Vec<String>> {
-    let parameters = session.help(path)?.parameters;
+fn parameters(path: &str, suffix: &str, interpreter: &mut Interpreter) -> Option<Vec<String>> {
+    let parameters = help_on(interpreter, path)?.parameters;
     let names: Vec<_> = parameters
         .into_iter()
         .map(|parameter| parameter.name + suffix)
@@ -237,8 +243,8 @@ fn parameters(path: &str, suffix: &str, session: &mut Session) -> Option<Vec<Str
 
 #[cfg(test)]
 mod tests {
-    use super::Expected::*;
-    use super::expected;
+    use super::CursorContext::*;
+    use super::context_at_end;
 
     #[test]
     fn the_text_before_a_word_decides_what_completes_it() {
@@ -289,7 +295,11 @@ mod tests {
             ("let x: Le", "Le", Type),
         ];
         for (text, word, kind) in cases {
-            assert_eq!(expected(text), (text.len() - word.len(), kind), "{text}");
+            assert_eq!(
+                context_at_end(text),
+                (text.len() - word.len(), kind),
+                "{text}"
+            );
         }
     }
 }
