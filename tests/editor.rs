@@ -206,3 +206,16 @@ fn a_script_that_takes_long_has_its_edit_checked_first_and_loses_no_error() {
     assert_eq!(lines(&editor.open(&script("print 1 m + 1 K\n"))), [2, 3, 5]);
     editor.stop();
 }
+
+#[test]
+fn a_malformed_request_is_refused_and_exit_without_shutdown_gives_1() {
+    let mut editor = Editor::start(URI);
+    editor.send(Request::new(
+        1.into(),
+        "textDocument/hover".into(),
+        json!({}),
+    ));
+    assert_eq!(editor.receive()["error"]["code"], -32602);
+    editor.send(Notification::new("exit".into(), Value::Null));
+    assert_eq!(editor.server.wait().unwrap().code(), Some(1));
+}
