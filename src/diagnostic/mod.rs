@@ -1,8 +1,10 @@
 //! The one diagnostic type that every stage raises, and the places it points to.
 
+#[cfg(feature = "cli")]
 mod explanation;
 mod source;
 
+#[cfg(feature = "cli")]
 pub use explanation::{codes, explanation};
 pub use source::{FileId, Sources, Span};
 

@@ -71,6 +71,7 @@ impl Sources {
     }
 
     /// What the next text to be added will be called.
+    #[cfg(feature = "cli")]
     pub fn next_id(&self) -> FileId {
         FileId(self.0.len() as u32)
     }

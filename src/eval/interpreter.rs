@@ -46,6 +46,7 @@ impl Interpreter {
         self.evaluator.program.sources()
     }
 
+    #[cfg(feature = "cli")]
     pub fn evaluator(&self) -> &Evaluator {
         &self.evaluator
     }
@@ -55,6 +56,7 @@ impl Interpreter {
         (&mut self.evaluator, self.top)
     }
 
+    #[cfg(feature = "cli")]
     pub fn top(&self) -> ModuleId {
         self.top
     }
@@ -76,6 +78,7 @@ impl Interpreter {
 
     /// Runs input typed into the REPL, where names may be redefined and expressions are printed.
     /// If the report has errors, nothing has changed.
+    #[cfg(feature = "cli")]
     pub fn enter(&mut self, text: &str, show: Show) -> Report {
         let arrival = self.continuation();
         let module = load_module(&mut self.evaluator, "<input>", text, arrival);
@@ -85,6 +88,7 @@ impl Interpreter {
     }
 
     /// Starts a check that can be taken in pieces. The script's names stay declared, whatever its errors.
+    #[cfg(feature = "cli")]
     pub fn begin_incremental_check(&mut self, script: Script) -> IncrementalCheck {
         self.top = self.open(script);
         begin_check(&mut self.evaluator, self.top)

@@ -144,6 +144,7 @@ pub struct Provenance {
 
 /// What `:help` knows of a name.
 #[derive(Debug, Default)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct Help {
     pub name: String,
     /// Such as "a function", "a fire" or "a length".
@@ -161,6 +162,7 @@ pub struct Help {
 }
 
 #[derive(Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct ParameterHelp {
     pub name: String,
     pub annotation: Option<String>,
@@ -170,6 +172,7 @@ pub struct ParameterHelp {
 
 /// The public names of one module.
 #[derive(Debug)]
+#[cfg(feature = "cli")]
 pub struct Chapter {
     pub name: String,
     pub doc: String,

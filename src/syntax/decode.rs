@@ -32,6 +32,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 
 /// `text` in the encoding and with the line ends of `original`. A code page that was taken for
 /// Windows-1252 so keeps its bytes.
+#[cfg(feature = "cli")]
 pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
     let (encoding, mark) = encoding_of(original);
     let (earlier, _) = encoding.decode_without_bom_handling(&original[mark..]);

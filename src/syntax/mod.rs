@@ -1,10 +1,14 @@
 //! From text to a syntax tree. Knows nothing of what a script means.
 
 mod decode;
+#[cfg(feature = "cli")]
 mod editing;
+#[cfg(feature = "cli")]
 mod examples;
+#[cfg(feature = "cli")]
 mod format;
 mod lexer;
+#[cfg(feature = "cli")]
 mod locals;
 mod parser;
 mod report;
@@ -12,9 +16,14 @@ mod report;
 mod tests;
 mod tree;
 
-pub use decode::{MAX_FILE_BYTES, decode, encode_like};
+#[cfg(feature = "cli")]
+pub use decode::encode_like;
+pub use decode::{MAX_FILE_BYTES, decode};
+#[cfg(feature = "cli")]
 pub use editing::{TokenClass, highlight, is_incomplete};
+#[cfg(feature = "cli")]
 pub use examples::examples;
+#[cfg(feature = "cli")]
 pub use format::format;
 pub use tree::*;
 

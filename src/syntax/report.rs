@@ -44,6 +44,7 @@ impl Report {
         self.has_given_up
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_empty(&self) -> bool {
         self.diagnostics.is_empty()
     }

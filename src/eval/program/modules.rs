@@ -24,6 +24,7 @@ pub struct Arrival {
 pub struct GlobalId(pub usize);
 
 pub struct LoadedModule {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub file: FileId,
     pub code: Rc<Code>,
     pub names: FxHashMap<Rc<str>, GlobalId>,

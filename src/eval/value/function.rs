@@ -54,6 +54,7 @@ pub struct Signature {
     pub result: Option<ValueType>,
     /// What messages call its result.
     pub result_name: String,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub written_result: Option<Span>,
 }
 

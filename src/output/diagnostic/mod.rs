@@ -61,6 +61,7 @@ pub fn most_important(diagnostics: &[Diagnostic], most: usize) -> Vec<&Diagnosti
 }
 
 /// Such as "2 errors and 1 warning", if there are any.
+#[cfg(feature = "cli")]
 pub fn tally(diagnostics: &[Diagnostic]) -> Option<String> {
     let parts = [Severity::Error, Severity::Warning]
         .into_iter()

@@ -3,6 +3,7 @@
 mod analysis;
 mod check;
 mod estimates;
+#[cfg(feature = "cli")]
 mod help;
 mod system;
 mod value;
@@ -10,6 +11,7 @@ mod value;
 pub use analysis::{bar, cautions, opening, sections, tree};
 pub use check::{sides, tally};
 pub use estimates::lines as estimates;
+#[cfg(feature = "cli")]
 pub use help::{help, parameter, variables};
 pub use value::{breakdown, grid, inline, printed, summary_lines};
 

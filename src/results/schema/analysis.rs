@@ -5,12 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::{JsonFractile, JsonNumber, JsonQuantity};
 
 /// The standard errors from the middle of a 95 % interval to its end.
+#[cfg(feature = "cli")]
 pub const ERRORS_AT_95_PERCENT: f64 = 1.96;
 
 /// A 95 % interval, lower end first.
 pub type JsonInterval = Option<[JsonNumber; 2]>;
 
 /// The standard error that an interval stands for. Without an interval there is none.
+#[cfg(feature = "cli")]
 pub fn standard_error_of(interval: JsonInterval) -> f64 {
     match interval {
         Some([low, high]) if low.0 < high.0 => (high.0 - low.0) / (2.0 * ERRORS_AT_95_PERCENT),

@@ -4,6 +4,7 @@
 //! field that is added needs a default.
 
 mod analysis;
+#[cfg(feature = "cli")]
 mod migration;
 mod number;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 pub use analysis::*;
+#[cfg(feature = "cli")]
 pub use migration::recover_standard_errors;
 pub use number::JsonNumber;
 pub use value::*;
@@ -54,6 +56,7 @@ pub struct JsonRun {
 
 /// Why a text cannot be read as a [`JsonRun`].
 #[derive(Debug)]
+#[cfg(feature = "cli")]
 pub enum UnreadableRun {
     NotJson(serde_json::Error),
     LaterFormat,
@@ -63,6 +66,7 @@ pub enum UnreadableRun {
     Damaged(serde_json::Error),
 }
 
+#[cfg(feature = "cli")]
 impl JsonRun {
     pub fn read(text: &str) -> Result<JsonRun, UnreadableRun> {
         /// Read first, since a later format may not fit the schema.

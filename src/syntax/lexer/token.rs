@@ -171,6 +171,7 @@ impl Kind {
         ) || matches!(self, And | Or | Not | True | False)
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_contextual(self) -> bool {
         use Kind::*;
         self.is_declaration()
