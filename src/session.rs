@@ -23,6 +23,8 @@ pub(crate) const DEFAULT_SEED: u64 = 1;
 
 /// The evaluator recurses as deeply as a script nests. Untouched stack costs no memory.
 const DEFAULT_STACK_BYTES: usize = 256 << 20;
+/// The parser's limit on nesting is fixed, and at that limit it takes up to half of this.
+const MIN_STACK_BYTES: usize = 4 << 20;
 
 /// Runs and checks scripts.
 ///
@@ -110,25 +112,27 @@ impl Session {
         Self { threads, ..self }
     }
 
-    /// Sets the size of the evaluator's stack, by default 256 MiB.
+    /// Sets the size of the evaluator's stack, by default 256 MiB and at least 4 MiB.
     ///
     /// A script that nests too deeply for the stack gets the error `limit-exceeded`.
     pub fn stack_size(self, bytes: usize) -> Self {
         Self {
-            stack_bytes: bytes,
+            stack_bytes: bytes.max(MIN_STACK_BYTES),
             ..self
         }
     }
 
     /// Starts no thread, and does all work on the calling one, which has `free_stack` bytes to spare.
     ///
-    /// This is for platforms without threads. If the calling thread belongs to a rayon pool,
-    /// sampling uses that pool. Otherwise the thread becomes a pool of its own for good, so its
-    /// later calls of rayon are sequential too.
+    /// This is for platforms without threads. It needs 4 MiB of stack at least.
+    ///
+    /// If the calling thread belongs to a rayon pool, sampling uses that pool. Otherwise the thread
+    /// becomes a pool of its own for good, so its later calls of rayon are sequential too.
     pub fn on_calling_thread(self, free_stack: usize) -> Self {
         Self {
             is_on_calling_thread: true,
-            ..self.stack_size(free_stack)
+            stack_bytes: free_stack,
+            ..self
         }
     }
 
@@ -168,8 +172,9 @@ impl Session {
     ///
     /// # Errors
     ///
-    /// Only if the threads cannot be started. Every fault of the script, a missing file too, is a
-    /// diagnostic of the [`Results`]. The same holds for the other ways to run or check.
+    /// Only if the threads cannot be started, or the calling thread has too little stack. Every fault
+    /// of the script, a missing file too, is a diagnostic of the [`Results`]. The same holds for the
+    /// other ways to run or check.
     pub fn run_file(&self, path: impl AsRef<Path>) -> io::Result<Results> {
         let path = path.as_ref();
         self.evaluate(path, self.files.read(path), Results::of_run)
@@ -209,6 +214,13 @@ impl Session {
     /// Does `work` on the stack and with the threads of this session.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> io::Result<T> {
         match self.is_on_calling_thread {
+            true if self.stack_bytes < MIN_STACK_BYTES => Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                format!(
+                    "the calling thread needs {} MiB of stack",
+                    MIN_STACK_BYTES >> 20
+                ),
+            )),
             true => Ok(threads::on_calling_thread(work)),
             false => threads::in_new_pool(self.threads, self.stack_bytes, work),
         }

@@ -148,3 +148,14 @@ fn a_deep_script_runs_by_default_and_is_refused_on_a_small_stack() {
         assert!(results.diagnostics().contains("error[limit-exceeded]"));
     }
 }
+
+#[test]
+fn the_smallest_stack_holds_the_deepest_nesting() {
+    let script = format!("print {}1{}", "abs(".repeat(250), ")".repeat(250));
+    let results = Session::new().stack_size(0).run_text("deep.fire", &script);
+    assert_eq!(results.unwrap().text(), "1\n");
+    let refused = Session::new()
+        .on_calling_thread(MIB)
+        .run_text("deep.fire", &script);
+    assert_eq!(refused.unwrap_err().kind(), ErrorKind::InvalidInput);
+}
