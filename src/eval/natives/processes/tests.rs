@@ -9,6 +9,7 @@ use crate::engine::physics::PROCESSES;
 use crate::engine::physics::process::{ANY_UNIT, DeclaredInput, InputShape};
 use crate::eval::program::host::{Host, Script};
 use crate::eval::program::stdlib;
+use crate::eval::state::budget::Budget;
 use crate::eval::state::evaluator::Evaluator;
 use crate::eval::state::natives::Natives;
 use crate::eval::value::record::Record;
@@ -137,7 +138,7 @@ fn bind_bar(fields: &[(&str, f64, &str)]) -> Result<Vec<f64>, &'static str> {
         )
     };
     let host = Arc::new(NoFiles(AtomicBool::new(false)));
-    let mut evaluator = Evaluator::new(host, 1, Natives::new(super::find));
+    let mut evaluator = Evaluator::new(host, 1, Natives::new(super::find), Budget::new(1 << 20));
     let mut binder = InputBinder::new(&mut evaluator, Span::default());
     match binder.record(&inputs, &Record::of(fields.iter().map(field))) {
         Ok(()) => Ok(binder
