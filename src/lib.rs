@@ -24,4 +24,4 @@ mod units;
 
 #[cfg(feature = "cli")]
 pub use cli::main;
-pub use session::{AnalysisResult, CheckResult, ProgressEvent, Results, Session};
+pub use session::{CheckResult, ProgressEvent, ReliabilityResult, Results, Session};

@@ -13,10 +13,10 @@ use std::sync::atomic::AtomicBool;
 use std::{fmt, io};
 
 use self::files::{Disk, FileContents, FileSystem, ReadError, SuppliedFiles};
-pub use self::results::{AnalysisResult, CheckResult, Results};
+pub use self::results::{CheckResult, ReliabilityResult, Results};
 pub(crate) use self::workspace::Workspace;
 #[cfg(feature = "cli")]
-pub(crate) use self::{host::InputFile, workspace::Attempt};
+pub(crate) use self::{host::InputFile, workspace::ScriptAttempt};
 pub(crate) use crate::eval::Script;
 
 pub(crate) const DEFAULT_SEED: u64 = 1;

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use super::progress::DelayedBar;
 use super::{console, files};
 use crate::results::Report;
-use crate::session::{Attempt, Script, Session, Workspace};
+use crate::session::{Script, ScriptAttempt, Session, Workspace};
 
 pub struct TerminalSession {
     pub session: Session,
@@ -72,7 +72,7 @@ impl TerminalSession {
         path: &Path,
         workspace: &mut Workspace,
         evaluate: impl FnOnce(&mut Workspace, Script) -> Report,
-    ) -> Attempt {
+    ) -> ScriptAttempt {
         let file = files::read_argument(path);
         workspace.attempt(&files::name_of(path), file, |workspace, script| {
             self.interruptible(|| evaluate(workspace, script))

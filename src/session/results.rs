@@ -1,7 +1,7 @@
 //! What the public API gives back: plain data that owes nothing to the interpreter's thread.
 
 use super::files::{FileContents, ReadError};
-use super::workspace::{Attempt, Workspace};
+use super::workspace::{ScriptAttempt, Workspace};
 use crate::output::style::plain;
 use crate::output::{diagnostic, text};
 use crate::results::{Check, Content, Item, Shown};
@@ -11,7 +11,7 @@ use crate::results::{Check, Content, Item, Shown};
 pub struct Results {
     has_errors: bool,
     checks: Vec<CheckResult>,
-    analyses: Vec<(String, AnalysisResult)>,
+    analyses: Vec<(String, ReliabilityResult)>,
     diagnostics: String,
     text: String,
     json: String,
@@ -31,7 +31,7 @@ pub struct CheckResult {
 /// The main numbers of a reliability analysis. [`Results::json`] has all the others.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct AnalysisResult {
+pub struct ReliabilityResult {
     /// The reliability index.
     pub beta: f64,
     /// The probability of failure.
@@ -56,7 +56,7 @@ impl Results {
     }
 
     /// The result of the script's `analysis` of this name, if that is a probability of failure.
-    pub fn analysis(&self, name: &str) -> Option<&AnalysisResult> {
+    pub fn analysis(&self, name: &str) -> Option<&ReliabilityResult> {
         let found = self.analyses.iter().find(|(own, _)| own == name);
         found.map(|(_, analysis)| analysis)
     }
@@ -122,7 +122,7 @@ impl Results {
         Self::of_diagnostics(&attempt, &workspace, attempt.diagnostics_json(&workspace))
     }
 
-    fn of_diagnostics(attempt: &Attempt, workspace: &Workspace, json: String) -> Self {
+    fn of_diagnostics(attempt: &ScriptAttempt, workspace: &Workspace, json: String) -> Self {
         let rendered = diagnostic::render(&attempt.report.diagnostics, attempt.sources(workspace));
         Self {
             has_errors: attempt.report.has_errors(),
@@ -136,7 +136,7 @@ impl Results {
     }
 }
 
-fn analysis(item: &Item) -> Option<(String, AnalysisResult)> {
+fn analysis(item: &Item) -> Option<(String, ReliabilityResult)> {
     let Content::Analysis {
         name,
         result: Shown::Reliability(reliability),
@@ -145,7 +145,7 @@ fn analysis(item: &Item) -> Option<(String, AnalysisResult)> {
         return None;
     };
     let probability = &reliability.probability;
-    let result = AnalysisResult {
+    let result = ReliabilityResult {
         beta: probability.beta,
         pf: probability.pf,
         cov: probability.cov,

@@ -21,13 +21,13 @@ pub struct Workspace {
 }
 
 /// The end of reading and evaluating one script.
-pub struct Attempt {
+pub struct ScriptAttempt {
     pub report: Report,
     /// If the script was unreadable or the evaluator panicked, what the one diagnostic points into.
     aborted: Option<Sources>,
 }
 
-impl Attempt {
+impl ScriptAttempt {
     fn aborted(code: &'static str, name: &str, message: String) -> Self {
         let mut sources = Sources::default();
         let span = Span::new(sources.add(name, ""), 0..0);
@@ -91,22 +91,22 @@ impl Workspace {
         name: &str,
         file: Result<FileContents, ReadError>,
         evaluate: impl FnOnce(&mut Self, Script) -> Report,
-    ) -> Attempt {
+    ) -> ScriptAttempt {
         let script = match file.and_then(|file| self.host.record(file).script()) {
             Ok(script) => script,
             Err(reason) => {
                 let message = format!("cannot read `{name}`: {reason}");
-                return Attempt::aborted("unreadable-script", name, message);
+                return ScriptAttempt::aborted("unreadable-script", name, message);
             }
         };
         match panic::catch_unwind(AssertUnwindSafe(|| evaluate(self, script))) {
-            Ok(report) => Attempt {
+            Ok(report) => ScriptAttempt {
                 report,
                 aborted: None,
             },
             Err(_) => {
                 let message = "a bug in fire stopped this script".into();
-                Attempt::aborted("internal-error", name, message)
+                ScriptAttempt::aborted("internal-error", name, message)
             }
         }
     }
