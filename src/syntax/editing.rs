@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lexer::{self, Kind};
 use super::parser;
-use super::report::Report;
+use super::report::SyntaxErrors;
 use crate::diagnostic::FileId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub enum TokenClass {
 
 /// Whether a further line could complete the text.
 pub fn is_incomplete(text: &str) -> bool {
-    let mut report = Report::new(FileId::default());
+    let mut report = SyntaxErrors::new(FileId::default());
     let tokens = lexer::scan(text, &mut report).tokens;
     let (mut depth, mut open_ifs, mut last) = (0_usize, 0_usize, Kind::End);
     for token in tokens.iter().filter(|token| !token.kind.ends_line()) {
@@ -39,7 +39,7 @@ pub fn is_incomplete(text: &str) -> bool {
 
 /// Ranges in order and without overlap. Spaces and unreadable text are left out.
 pub fn highlight(text: &str) -> Vec<(Range<usize>, TokenClass)> {
-    let mut report = Report::new(FileId::default());
+    let mut report = SyntaxErrors::new(FileId::default());
     let lexed = lexer::lex(text, &mut report);
     let mut classes: Vec<_> = lexed
         .tokens

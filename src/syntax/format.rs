@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::lexer::{self, Kind, Token};
-use super::report::Report;
+use super::report::SyntaxErrors;
 use super::{parse, parser};
 use crate::diagnostic::{Diagnostic, FileId, Span};
 
@@ -12,7 +12,7 @@ const INDENT: usize = 2;
 /// The formatted text, or the errors that the text has.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     let before = meaning(file, text)?;
-    let mut report = Report::new(file);
+    let mut report = SyntaxErrors::new(file);
     let lexed = lexer::lex(text, &mut report);
     let formatted = lay_out(
         text,

@@ -28,12 +28,12 @@ pub use format::format;
 pub use tree::*;
 
 use crate::diagnostic::{Diagnostic, FileId};
-use report::Report;
+use report::SyntaxErrors;
 
 /// The tree is usable whatever the diagnostics: what could not be read is marked in it. Only
 /// input that is nested too deeply or is mostly garbage gives no statements at all.
 pub fn parse(file: FileId, text: &str) -> (Tree, Vec<Diagnostic>) {
-    let mut report = Report::new(file);
+    let mut report = SyntaxErrors::new(file);
     let lexed = lexer::lex(text, &mut report);
     let mut tree = match report.has_given_up() {
         true => Tree::default(),

@@ -6,13 +6,13 @@ use crate::diagnostic::{Diagnostic, FileId, Span};
 
 const MAX_ERRORS: usize = 50;
 
-pub struct Report {
+pub struct SyntaxErrors {
     file: FileId,
     diagnostics: Vec<Diagnostic>,
     has_given_up: bool,
 }
 
-impl Report {
+impl SyntaxErrors {
     pub fn new(file: FileId) -> Self {
         Self {
             file,

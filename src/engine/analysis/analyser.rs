@@ -3,7 +3,7 @@
 use super::audit::{Audit, audit};
 use super::cases::{Cases, estimate_cases, estimate_event};
 use super::components::measure_components;
-use super::context::{AnalysisResult, AnalysisWarning, Context, Monitor};
+use super::context::{AnalysisWarning, Answer, Context, Monitor};
 use super::cut_sets::{all_cut_sets, cut_sets};
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
 use super::model::Model;
@@ -91,7 +91,7 @@ impl<'a> Analyser<'a> {
         self.context.warnings
     }
 
-    pub fn assess(&mut self, failure: Term, method: Method) -> AnalysisResult<Assessment> {
+    pub fn assess(&mut self, failure: Term, method: Method) -> Answer<Assessment> {
         let cases = estimate_event(&mut self.context, failure, method)?;
         Ok(Assessment {
             failure,
@@ -105,7 +105,7 @@ impl<'a> Analyser<'a> {
         audit(self.context.model, assessment.failure, &assessment.cases)
     }
 
-    pub fn break_down(&mut self, assessment: &Assessment) -> AnalysisResult<Breakdown> {
+    pub fn break_down(&mut self, assessment: &Assessment) -> Answer<Breakdown> {
         let Assessment {
             failure,
             method,
@@ -139,20 +139,17 @@ impl<'a> Analyser<'a> {
     }
 
     /// The components of a failure with their events, the most critical first.
-    pub fn components(
-        &mut self,
-        assessment: &Assessment,
-    ) -> AnalysisResult<Vec<(Term, Component)>> {
+    pub fn components(&mut self, assessment: &Assessment) -> Answer<Vec<(Term, Component)>> {
         measure_components(&mut self.context, assessment.failure, &assessment.cases)
     }
 
     /// The minimal cut sets of an event, the likeliest first.
-    pub fn cut_sets(&mut self, event: Term) -> AnalysisResult<Vec<CutSet>> {
+    pub fn cut_sets(&mut self, event: Term) -> Answer<Vec<CutSet>> {
         all_cut_sets(self.context.model, event)
     }
 
     /// `with_shares` asks for each variable's share of the variance too.
-    pub fn statistics(&mut self, value: Term, with_shares: bool) -> AnalysisResult<Statistics> {
+    pub fn statistics(&mut self, value: Term, with_shares: bool) -> Answer<Statistics> {
         statistics(&mut self.context, value, with_shares)
     }
 
@@ -179,7 +176,7 @@ impl<'a> Analyser<'a> {
         history: &mut FailureHistory,
         failure: Term,
         end: f64,
-    ) -> AnalysisResult<()> {
+    ) -> Answer<()> {
         history.extend(&mut self.context, failure, end)
     }
 }

@@ -6,13 +6,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::context::{AnalysisError, AnalysisResult, AnalysisWarning, Context};
+use super::context::{AnalysisError, AnalysisWarning, Answer, Context};
 use super::diagram::{Diagram, Vertex};
 use super::input_error::InputError;
 use super::limit_state::Margin;
 use super::outcomes::split_by_outcome;
 use crate::engine::findings::{Accuracy, Probability};
-use crate::engine::graph::Term;
+use crate::engine::graph::{Term, without_decided};
 use crate::engine::methods;
 use crate::engine::methods::{
     Control, Estimate, Method, Progress, RawEstimate, Stratum, StratumEstimate,
@@ -179,7 +179,7 @@ impl Cases {
 }
 
 /// The cases are those of the event's first tree, if it has one.
-pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> AnalysisResult<Cases> {
+pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> Answer<Cases> {
     let events = match context.model.trees_in(event).first() {
         Some(tree) => split_by_outcome(context.model, event, tree),
         None => vec![event],
@@ -195,16 +195,11 @@ pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> Ana
 }
 
 /// Estimates the probability that one of `events` happens. They must exclude each other.
-pub fn estimate_cases(
-    context: &mut Context,
-    events: &[Term],
-    method: Method,
-) -> AnalysisResult<Cases> {
+pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) -> Answer<Cases> {
     let split = |&event: &Term| {
-        let event = context
-            .model
-            .graph
-            .without_decided(event, |term| context.model.variables.support(term));
+        let event = without_decided(&mut context.model.graph, event, |term| {
+            context.model.variables.support(term)
+        });
         Diagram::of(&mut context.model.graph, &context.model.variables, event)
     };
     let diagrams: Vec<Diagram> = events.iter().map(split).collect();
@@ -267,7 +262,7 @@ fn run_method(
     strata: &[Stratum],
     known: f64,
     method: Method,
-) -> AnalysisResult<Estimate> {
+) -> Answer<Estimate> {
     let monitor = context.monitor;
     let progress = |Progress {
                         evaluations,

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::{Cases, estimate_event};
-use super::context::{AnalysisResult, Context};
+use super::context::{Answer, Context};
 use super::failures::Failures;
 use super::model::Model;
 use crate::engine::findings::{Component, Probability};
@@ -54,7 +54,7 @@ pub fn measure_components(
     context: &mut Context,
     failure: Term,
     cases: &Cases,
-) -> AnalysisResult<Vec<(Term, Component)>> {
+) -> Answer<Vec<(Term, Component)>> {
     let system = cases.total();
     let pf: f64 = cases.pf();
     if pf == 0.0 || !system.beta.is_finite() {

@@ -40,7 +40,7 @@ pub enum AnalysisWarning {
     MissedValues(String),
 }
 
-pub type AnalysisResult<T> = Result<T, AnalysisError>;
+pub type Answer<T> = Result<T, AnalysisError>;
 
 pub struct Context<'a> {
     pub model: &'a mut Model,
@@ -50,7 +50,7 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    pub fn stop_if_interrupted(&self) -> AnalysisResult<()> {
+    pub fn stop_if_interrupted(&self) -> Answer<()> {
         match self.monitor.interrupted().load(Relaxed) {
             true => Err(AnalysisError::Method(MethodError::Cancelled)),
             false => Ok(()),

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::context::{AnalysisError, AnalysisResult};
+use super::context::{AnalysisError, Answer};
 use super::diagram::{Diagram, Vertex};
 use super::model::Model;
 use crate::engine::findings::{CutSet, CutSets};
@@ -122,7 +122,7 @@ impl Families {
     }
 }
 
-pub fn all_cut_sets(model: &mut Model, event: Term) -> AnalysisResult<Vec<CutSet>> {
+pub fn all_cut_sets(model: &mut Model, event: Term) -> Answer<Vec<CutSet>> {
     let diagram = Diagram::of(&mut model.graph, &model.variables, event);
     match cut_sets(model, &diagram, usize::MAX) {
         Some(sets) if sets.count <= MAX_LISTED => Ok(sets.likeliest),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cases::{Cases, estimate_cases};
-use super::context::{AnalysisResult, Context};
+use super::context::{Answer, Context};
 use super::model::{EventTree, Leaf, Model};
 use crate::engine::findings::{Accuracy, OutcomeResult, TreeResult};
 use crate::engine::graph::{Binary, ColumnFunction, Operation, Term, Unary};
@@ -62,11 +62,7 @@ pub fn split_by_outcome(model: &mut Model, failure: Term, tree: &EventTree) -> V
     tree.leaves.iter().enumerate().map(split).collect()
 }
 
-pub fn tree_result(
-    context: &mut Context,
-    tree: &EventTree,
-    cases: &Cases,
-) -> AnalysisResult<TreeResult> {
+pub fn tree_result(context: &mut Context, tree: &EventTree, cases: &Cases) -> Answer<TreeResult> {
     let total: f64 = cases.pf();
     let mut outcomes = Vec::new();
     for (index, leaf) in tree.leaves.iter().enumerate() {

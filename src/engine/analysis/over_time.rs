@@ -6,7 +6,7 @@
 
 use super::audit::MAX_BETA_SHIFT;
 use super::cases::{Cases, estimate_event};
-use super::context::{AnalysisResult, Context};
+use super::context::{Answer, Context};
 use super::failures::Failures;
 use super::model::Model;
 use super::statistics::FRACTILES;
@@ -90,12 +90,7 @@ impl FailureHistory {
         history
     }
 
-    pub(super) fn extend(
-        &mut self,
-        context: &mut Context,
-        failure: Term,
-        end: f64,
-    ) -> AnalysisResult<()> {
+    pub(super) fn extend(&mut self, context: &mut Context, failure: Term, end: f64) -> Answer<()> {
         let cases = estimate_event(context, failure, self.method)?;
         self.evaluations += cases.evaluations();
         self.add_stage(context.model, &cases, end);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::cases::estimate_cases;
-use super::context::{AnalysisResult, Context};
+use super::context::{Answer, Context};
 use super::model::Model;
 use super::statistics::values_given;
 use super::weighted::{ELSEWHERE, Effort, RARE_METHOD, Weighted, rough_probability};
@@ -37,7 +37,7 @@ pub fn without_rare_arms(
     term: Term,
     mut conditions: Vec<Term>,
     within: Term,
-) -> AnalysisResult<(Term, Weighted)> {
+) -> Answer<(Term, Weighted)> {
     // One variable is integrated, far into its tails.
     let is_integrated =
         context.model.standards_in(term).len() < 2 && !context.model.is_continuous(within);
@@ -61,7 +61,7 @@ pub fn without_rare_arms(
 }
 
 /// The rarest first, so that none is hidden inside another.
-fn rare_arms(context: &mut Context, conditions: Vec<Term>) -> AnalysisResult<Vec<Term>> {
+fn rare_arms(context: &mut Context, conditions: Vec<Term>) -> Answer<Vec<Term>> {
     let mut arms = Vec::new();
     for condition in conditions {
         let share = rough_probability(context, condition, PILOT);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cases::estimate_cases;
-use super::context::{AnalysisError, AnalysisResult, AnalysisWarning, Context};
+use super::context::{AnalysisError, AnalysisWarning, Answer, Context};
 use super::failures::Failures;
 use super::model::Leaf;
 use super::outcomes::{OUTCOME_METHOD, at_leaf};
@@ -101,11 +101,7 @@ impl Statistics {
     }
 }
 
-pub fn statistics(
-    context: &mut Context,
-    value: Term,
-    with_shares: bool,
-) -> AnalysisResult<Statistics> {
+pub fn statistics(context: &mut Context, value: Term, with_shares: bool) -> Answer<Statistics> {
     let (mut weighted, outcomes) = values_by_outcome(context, value)?;
     let undefined_share = weighted.sort();
     if weighted.values.is_empty() {
@@ -130,10 +126,7 @@ pub fn statistics(
 }
 
 /// Each outcome of an event tree is sampled apart, however rare it is.
-fn values_by_outcome(
-    context: &mut Context,
-    term: Term,
-) -> AnalysisResult<(Weighted, Vec<OutcomeMean>)> {
+fn values_by_outcome(context: &mut Context, term: Term) -> Answer<(Weighted, Vec<OutcomeMean>)> {
     let conditions = conditions_of(context.model, term);
     let Some(tree) = context.model.trees_in(term).into_iter().next() else {
         let (usual, mut values) = without_rare_arms(context, term, conditions, Term::TRUE)?;
@@ -176,7 +169,7 @@ fn values_at_leaf(
     conditions: &[Term],
     leaf: &Leaf,
     effort: Effort,
-) -> AnalysisResult<(Weighted, Probability)> {
+) -> Answer<(Weighted, Probability)> {
     let value = at_leaf(context.model, term, leaf);
     let conditions = conditions
         .iter()
@@ -203,7 +196,7 @@ pub fn values_given(
     value: Term,
     event: Term,
     method: Method,
-) -> AnalysisResult<(Weighted, Probability)> {
+) -> Answer<(Weighted, Probability)> {
     // The samples of the event must also hold the value's own variables.
     let mut inputs = vec![event];
     inputs.extend(
@@ -241,11 +234,7 @@ pub fn values_given(
 
 /// Each variable's total effect (Jansen 1999): half the mean square by which the value changes
 /// when only that variable is drawn again. The effects are scaled to add up to 1.
-fn variance_shares(
-    context: &mut Context,
-    term: Term,
-    sd: f64,
-) -> AnalysisResult<Vec<(Vec<u32>, f64)>> {
+fn variance_shares(context: &mut Context, term: Term, sd: f64) -> Answer<Vec<(Vec<u32>, f64)>> {
     let sets = context
         .model
         .correlations

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::context::{AnalysisResult, Context};
+use super::context::{Answer, Context};
 use super::diagram::Diagram;
 use super::statistics::values_given;
 use crate::engine::graph::{Binary, Tape, Term};
@@ -51,7 +51,7 @@ pub fn weighted_values(
     term: Term,
     within: Term,
     effort: Effort,
-) -> AnalysisResult<Weighted> {
+) -> Answer<Weighted> {
     let restricted = context.model.graph.select(within, term, ELSEWHERE);
     let mut leaves = Diagram::of(
         &mut context.model.graph,
@@ -97,11 +97,7 @@ pub fn rough_probability(context: &Context, event: Term, effort: Effort) -> f64 
 
 /// A loss is mostly zero, and a plain sample says little about its mean, or nothing. So where
 /// one value fills a sample, the departures from it are sought as failures are.
-fn with_rare_values(
-    context: &mut Context,
-    term: Term,
-    sample: Weighted,
-) -> AnalysisResult<Weighted> {
+fn with_rare_values(context: &mut Context, term: Term, sample: Weighted) -> Answer<Weighted> {
     let departures = |usual: f64| {
         sample
             .values

@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::symbol::Symbols;
 use super::{
     Binary, ColumnFunction, CurveId, LinearTable, Node, NodeId, Operation, Query, Term, Unary,
 };
@@ -244,6 +245,11 @@ impl Graph {
             Term::Constant(_) => value,
             Term::Node(_) => self.add(Operation::Mark(tag), &[value]),
         }
+    }
+
+    /// Lets `build` write a formula with ordinary operators.
+    pub fn with_symbols<T>(&mut self, build: impl FnOnce(&Symbols) -> T) -> T {
+        Symbols::lend(self, build)
     }
 
     pub(super) fn add(&mut self, operation: Operation, inputs: &[Term]) -> Term {

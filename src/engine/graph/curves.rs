@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::corners::implied_corners;
 use super::{CurveId, Graph, Operation, Query, Tape, Term};
 use crate::engine::physics::Process;
 
@@ -44,7 +45,7 @@ impl Graph {
             ends,
         } = formula;
         corners.extend([rises_until, ends]);
-        corners.extend(self.implied_corners(time, value));
+        corners.extend(implied_corners(self, time, value));
         let mut seen = FxHashSet::default();
         corners.retain(|&corner| {
             let never_met = corner

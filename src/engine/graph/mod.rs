@@ -16,7 +16,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 
-pub use bounds::Support;
+pub use bounds::{Support, without_decided};
 pub use builder::Graph;
 pub use curves::Formula;
 pub use node::{ColumnFunction, CurveId, LinearTable, Node, NodeId, Operation, Query, Term};

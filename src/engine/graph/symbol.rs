@@ -15,16 +15,14 @@ pub struct Symbol<'a> {
     pub term: Term,
 }
 
-impl Graph {
-    pub fn with_symbols<T>(&mut self, build: impl FnOnce(&Symbols) -> T) -> T {
-        let symbols = Symbols(RefCell::new(std::mem::take(self)));
+impl Symbols {
+    pub(super) fn lend<T>(graph: &mut Graph, build: impl FnOnce(&Symbols) -> T) -> T {
+        let symbols = Symbols(RefCell::new(std::mem::take(graph)));
         let result = build(&symbols);
-        *self = symbols.0.into_inner();
+        *graph = symbols.0.into_inner();
         result
     }
-}
 
-impl Symbols {
     pub fn of(&self, term: impl Into<Term>) -> Symbol<'_> {
         Symbol {
             symbols: self,

@@ -137,7 +137,7 @@ fn over_step(start: ThermalResponse, middle: ThermalResponse) -> ThermalResponse
 }
 
 /// The body during a trial. Slopes are per whole step.
-struct Attempt {
+struct StepAttempt {
     rise: Singles,
     slopes: [Singles; 2],
     /// The estimated error as a share of what is allowed. It grows with the square of the length.
@@ -145,7 +145,7 @@ struct Attempt {
 }
 
 #[inline(always)]
-fn attempt<Body: Exchange>(body: Body, trial: &TrialStep, gas_rises: [Singles; 2]) -> Attempt {
+fn attempt<Body: Exchange>(body: Body, trial: &TrialStep, gas_rises: [Singles; 2]) -> StepAttempt {
     let TrialStep {
         length,
         own,
@@ -209,7 +209,7 @@ fn attempt<Body: Exchange>(body: Body, trial: &TrialStep, gas_rises: [Singles; 2
 
     let steepest = 3.0 * rise.at_least(0.0);
 
-    Attempt {
+    StepAttempt {
         rise,
         slopes: [
             gas.held(first_slope, steepest),
@@ -227,7 +227,7 @@ pub(super) fn step<Body: Exchange>(body: Body, trial: &TrialStep) -> StepResult 
         trial.gas_rises[0].at_least(deepest),
         trial.gas_rises[1].at_least(deepest),
     ];
-    let Attempt {
+    let StepAttempt {
         rise,
         slopes,
         error,

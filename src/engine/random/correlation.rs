@@ -117,12 +117,12 @@ fn boundary(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f
 pub type Link = (usize, usize, f64);
 
 /// Variables that are linked to each other, directly or through others.
-struct Group {
+struct LinkedSet {
     members: Vec<usize>,
     matrix: DMatrix<f64>,
 }
 
-fn groups(links: &[Link]) -> Vec<Group> {
+fn groups(links: &[Link]) -> Vec<LinkedSet> {
     let mut sets: Vec<Vec<usize>> = Vec::new();
     for &(first, second, _) in links {
         let (joined, apart): (Vec<_>, Vec<_>) = sets
@@ -143,7 +143,7 @@ fn groups(links: &[Link]) -> Vec<Group> {
                 (matrix[(row, column)], matrix[(column, row)]) = (*correlation, *correlation);
             }
         }
-        Group { members, matrix }
+        LinkedSet { members, matrix }
     };
     sets.into_iter().map(group).collect()
 }
@@ -171,7 +171,7 @@ pub fn conflicts(links: &[Link]) -> Vec<Conflict> {
     let impossible = groups(links)
         .into_iter()
         .filter(|group| lowest_eigenvalue(&group.matrix) < -ROUNDING);
-    let conflict = |group: Group| {
+    let conflict = |group: LinkedSet| {
         let own = links.iter().enumerate().rev().filter_map(|(index, link)| {
             Some((
                 index,
@@ -230,7 +230,7 @@ fn power(eigen: &SymmetricEigen<f64, nalgebra::Dyn>, of_root: impl Fn(f64) -> f6
 
 impl Mixing {
     pub fn new(links: &[Link]) -> Mixing {
-        let decomposed = |group: Group| {
+        let decomposed = |group: LinkedSet| {
             let eigen = group.matrix.symmetric_eigen();
             let root = power(&eigen, |root| root);
             (group.members, eigen, root)

@@ -16,7 +16,7 @@ use crate::syntax::{Name, Statement, Tree};
 use crate::units::Unit;
 
 #[derive(Default)]
-pub struct Program {
+pub struct LoadedProgram {
     sources: Sources,
     modules: Vec<LoadedModule>,
     globals: Vec<Global>,
@@ -31,7 +31,7 @@ pub struct Program {
     signatures: FxHashMap<Span, Rc<Signature>>,
 }
 
-impl Program {
+impl LoadedProgram {
     pub fn sources(&self) -> &Sources {
         &self.sources
     }

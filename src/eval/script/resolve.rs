@@ -32,7 +32,7 @@ struct Resolver<'a> {
 /// Returns the top-level names that the script mentions.
 pub fn resolve(evaluator: &mut Evaluator, code: &Code) -> FxHashSet<Rc<str>> {
     let mut resolver = Resolver {
-        evaluator: evaluator,
+        evaluator,
         code,
         locals: FxHashMap::default(),
         mentioned: FxHashSet::default(),

@@ -59,7 +59,7 @@ pub fn run_statement(
                 content,
                 estimates,
             };
-            show(&item, &evaluator.program.sources());
+            show(&item, evaluator.program.sources());
             pass.items.push(item);
         }
         Ok(_) => {}

@@ -13,7 +13,7 @@ use crate::diagnostic::{Diagnostic, Label, Span};
 use crate::engine::analysis::{Condition, Model, Tag};
 use crate::engine::graph::Term;
 use crate::eval::program::host::Host;
-use crate::eval::program::loaded::Program;
+use crate::eval::program::loaded::LoadedProgram;
 use crate::eval::value::Value;
 use crate::syntax::Name;
 
@@ -42,7 +42,7 @@ pub enum Entry {
 
 /// The parts can be borrowed one by one. Each keeps its own fields private.
 pub struct Evaluator {
-    pub program: Program,
+    pub program: LoadedProgram,
     pub model: Model,
     pub source_map: SourceMap,
     pub exposures: Exposures,
@@ -59,7 +59,7 @@ pub struct Evaluator {
 impl Evaluator {
     pub fn new(host: Arc<dyn Host>, seed: u64, natives: Natives, budget: Budget) -> Self {
         Self {
-            program: Program::default(),
+            program: LoadedProgram::default(),
             model: Model::default(),
             source_map: SourceMap::default(),
             exposures: Exposures::default(),

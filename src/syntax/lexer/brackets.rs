@@ -2,9 +2,9 @@
 
 use super::{Kind, Token, nesting};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 
-pub fn balance(mut tokens: Vec<Token>, text: &str, report: &mut Report) -> Vec<Token> {
+pub fn balance(mut tokens: Vec<Token>, text: &str, report: &mut SyntaxErrors) -> Vec<Token> {
     let is_any_open = match_pairs(&mut tokens, text, report);
     if is_any_open && !report.has_given_up() {
         close_open(&tokens, text, report)
@@ -15,7 +15,7 @@ pub fn balance(mut tokens: Vec<Token>, text: &str, report: &mut Report) -> Vec<T
 
 /// Reports wrong closing brackets, and marks as reported the opening ones that have no partner.
 /// Returns whether there are any of the latter.
-fn match_pairs(tokens: &mut [Token], text: &str, report: &mut Report) -> bool {
+fn match_pairs(tokens: &mut [Token], text: &str, report: &mut SyntaxErrors) -> bool {
     let mut open: Vec<usize> = Vec::new();
     let mut unclosed = Vec::new();
     for index in 0..tokens.len() {
@@ -51,7 +51,12 @@ fn match_pairs(tokens: &mut [Token], text: &str, report: &mut Report) -> bool {
     !unclosed.is_empty()
 }
 
-fn wrong_closer(closer: Token, opener: Option<Token>, text: &str, report: &Report) -> Diagnostic {
+fn wrong_closer(
+    closer: Token,
+    opener: Option<Token>,
+    text: &str,
+    report: &SyntaxErrors,
+) -> Diagnostic {
     let message = format!("this `{}` has no opening partner", closer.text(text));
     let diagnostic = Diagnostic::error("unmatched-bracket", report.span(closer.range()), message);
     match opener {
@@ -71,7 +76,7 @@ fn closing_sign(opener: Token) -> char {
 }
 
 /// Closes each marked bracket before the first line that is indented no deeper than its own.
-fn close_open(tokens: &[Token], text: &str, report: &mut Report) -> Vec<Token> {
+fn close_open(tokens: &[Token], text: &str, report: &mut SyntaxErrors) -> Vec<Token> {
     let mut repaired: Vec<Token> = Vec::with_capacity(tokens.len());
     let mut open: Vec<Token> = Vec::new();
     for (index, &token) in tokens.iter().enumerate() {
@@ -102,7 +107,7 @@ fn is_field(first: Token, second: Token) -> bool {
     first.kind == Kind::Name && matches!(second.kind, Kind::Assign | Kind::Tilde | Kind::FatArrow)
 }
 
-fn close(opener: Token, repaired: &mut Vec<Token>, text: &str, report: &mut Report) {
+fn close(opener: Token, repaired: &mut Vec<Token>, text: &str, report: &mut SyntaxErrors) {
     let written = repaired.iter().rfind(|token| !token.range().is_empty());
     // An open text has swallowed the rest of its line, and so probably the bracket.
     if written.is_none_or(|token| token.kind != Kind::UnclosedText) {

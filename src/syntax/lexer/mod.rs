@@ -14,9 +14,9 @@ pub use scanner::{Lexed, scan};
 pub use text::{PATH_HINT, text_value};
 pub use token::{Kind, Token};
 
-use super::report::Report;
+use super::report::SyntaxErrors;
 
-pub fn lex(text: &str, report: &mut Report) -> Lexed {
+pub fn lex(text: &str, report: &mut SyntaxErrors) -> Lexed {
     let mut lexed = scan(text, report);
     lexed.tokens = brackets::balance(lexed.tokens, text, report);
     if !report.has_given_up() {

@@ -2,7 +2,7 @@
 
 use super::{Kind, Token};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 
 pub const MAX_DEPTH: usize = 256;
 
@@ -50,7 +50,7 @@ impl Level {
     }
 }
 
-pub fn check(tokens: &[Token], report: &mut Report) {
+pub fn check(tokens: &[Token], report: &mut SyntaxErrors) {
     let mut enclosing = Vec::new();
     let mut level = Level::default();
     let mut follows_value = false;
@@ -70,7 +70,7 @@ pub fn check(tokens: &[Token], report: &mut Report) {
     }
 }
 
-pub fn refuse(token: Token, report: &mut Report) {
+pub fn refuse(token: Token, report: &mut SyntaxErrors) {
     let message = format!("this is nested more than {MAX_DEPTH} levels deep");
     let diagnostic = Diagnostic::error("nested-too-deeply", report.span(token.range()), message);
     report.give_up(diagnostic.hint("give the inner parts names with `let`"));

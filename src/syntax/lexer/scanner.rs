@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Kind, Token, number, text};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 use crate::syntax::tree::Comment;
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct Lexed {
 
 struct Scanner<'a> {
     lexer: Lexer<'a, Kind>,
-    report: &'a mut Report,
+    report: &'a mut SyntaxErrors,
     lexed: Lexed,
     doc_lines: Vec<&'a str>,
     line_start: usize,
@@ -30,7 +30,7 @@ struct Scanner<'a> {
     indent: Option<u8>,
 }
 
-pub fn scan(text: &str, report: &mut Report) -> Lexed {
+pub fn scan(text: &str, report: &mut SyntaxErrors) -> Lexed {
     let mut scanner = Scanner {
         lexer: Kind::lexer(text),
         report,

@@ -1,6 +1,6 @@
 //! Expressions that the grammar could read, but perhaps not as their writer meant them.
 
-use super::context::Context;
+use super::context::ParseContext;
 use super::unexpected::PRODUCT_HINT;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::report::excerpt;
@@ -10,7 +10,7 @@ pub fn of_operation(
     left: ExpressionId,
     operator: BinaryOperator,
     right: ExpressionId,
-    context: &Context,
+    context: &ParseContext,
 ) -> Option<Diagnostic> {
     match operator {
         BinaryOperator::Divide => fraction(left, right, context),
@@ -20,7 +20,7 @@ pub fn of_operation(
 }
 
 /// In `[1 -2]` a comma is missing, unless a space is.
-pub fn of_item(item: ExpressionId, context: &Context) -> Option<Diagnostic> {
+pub fn of_item(item: ExpressionId, context: &ParseContext) -> Option<Diagnostic> {
     let ExpressionKind::Binary {
         operator: BinaryOperator::Subtract,
         left,
@@ -44,7 +44,7 @@ pub fn of_item(item: ExpressionId, context: &Context) -> Option<Diagnostic> {
 }
 
 /// A last line such as `- 2` looks as if it went on from the line before.
-pub fn of_result(result: ExpressionId, context: &Context) -> Option<Diagnostic> {
+pub fn of_result(result: ExpressionId, context: &ParseContext) -> Option<Diagnostic> {
     let span = context.get(result).span;
     let mut start = context.text[span.range()].chars();
     let is_apart = matches!(start.next()?, '-' | '−' | '+') && start.next()? == ' ';
@@ -59,7 +59,11 @@ pub fn of_result(result: ExpressionId, context: &Context) -> Option<Diagnostic> 
 }
 
 /// `2(x)` and `(a + b)(c + d)` are products that lack their sign.
-pub fn of_call(callee: ExpressionId, arguments: Span, context: &Context) -> Option<Diagnostic> {
+pub fn of_call(
+    callee: ExpressionId,
+    arguments: Span,
+    context: &ParseContext,
+) -> Option<Diagnostic> {
     let kind = match &context.get(callee).kind {
         ExpressionKind::Parenthesised(inner) => &context.get(*inner).kind,
         kind => kind,
@@ -75,7 +79,7 @@ pub fn of_call(callee: ExpressionId, arguments: Span, context: &Context) -> Opti
 }
 
 /// The number and the unit of a literal that has both, as written.
-fn quantity(id: ExpressionId, context: &Context) -> Option<(String, String)> {
+fn quantity(id: ExpressionId, context: &ParseContext) -> Option<(String, String)> {
     let literal = context.get(id);
     let ExpressionKind::Number {
         unit: Some(unit), ..
@@ -87,12 +91,12 @@ fn quantity(id: ExpressionId, context: &Context) -> Option<(String, String)> {
     Some((excerpt(number.trim_end()), written(unit.span, context)))
 }
 
-fn written(span: Span, context: &Context) -> String {
+fn written(span: Span, context: &ParseContext) -> String {
     excerpt(&context.text[span.range()])
 }
 
 /// `1/2 m` may be half a metre or one per two metres.
-fn fraction(left: ExpressionId, right: ExpressionId, context: &Context) -> Option<Diagnostic> {
+fn fraction(left: ExpressionId, right: ExpressionId, context: &ParseContext) -> Option<Diagnostic> {
     let (below, unit) = quantity(right, context)?;
     let divisor = context.get(right).span;
     let mut dividend = context.get(left);
@@ -123,7 +127,7 @@ fn fraction(left: ExpressionId, right: ExpressionId, context: &Context) -> Optio
 }
 
 /// `2 m ^ 2` may be two square metres or four.
-fn power(base: ExpressionId, exponent: ExpressionId, context: &Context) -> Option<Diagnostic> {
+fn power(base: ExpressionId, exponent: ExpressionId, context: &ParseContext) -> Option<Diagnostic> {
     let (number, unit) = quantity(base, context)?;
     let span = context.get(base).span.to(context.get(exponent).span);
     let message = "it is not clear whether the power applies to the number as well as the unit";

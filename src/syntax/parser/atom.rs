@@ -6,7 +6,7 @@ use super::ambiguity;
 use super::basic::{
     ahead, as_name, as_text, name, name_before, required, sign, token, token_where,
 };
-use super::context::{Context, Parse, Rule};
+use super::context::{Parse, ParseContext, Rule};
 use super::definition::Definitions;
 use super::product::{unit, value};
 use super::recovery::{Items, enclosed};
@@ -85,7 +85,7 @@ fn list<'a>(expression: &Rule<'a, ExpressionId>) -> Rule<'a, ExpressionId> {
 fn list_of(
     mut items: Vec<(ExpressionId, Option<Vec<Clause>>)>,
     span: Span,
-    context: &mut Context,
+    context: &mut ParseContext,
 ) -> ExpressionKind {
     if let [(item, Some(clauses))] = &mut items[..] {
         return ExpressionKind::Comprehension {
@@ -172,7 +172,7 @@ fn block<'a>(
         .boxed()
 }
 
-fn block_of(mut lines: Vec<Line>, span: Span, context: &mut Context) -> ExpressionKind {
+fn block_of(mut lines: Vec<Line>, span: Span, context: &mut ParseContext) -> ExpressionKind {
     let Some(Line::Value(result)) = lines.pop() else {
         let closer = Span {
             start: span.end - 1,

@@ -11,11 +11,11 @@ use unicode_normalization::UnicodeNormalization;
 use super::unexpected::Unexpected;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::lexer::{Lexed, Token};
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 use crate::syntax::tree::{Doc, Expression, ExpressionId, ExpressionKind, Name};
 
 pub type Tokens<'a> = &'a [Token];
-pub type Setup<'a> = extra::Full<Unexpected, SimpleState<Context<'a>>, ()>;
+pub type Setup<'a> = extra::Full<Unexpected, SimpleState<ParseContext<'a>>, ()>;
 pub type Extra<'a, 'b> = MapExtra<'a, 'b, Tokens<'a>, Setup<'a>>;
 /// Boxing each larger rule keeps compile times short.
 pub type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Setup<'a>>;
@@ -24,7 +24,7 @@ pub trait Parse<'a, T>: Parser<'a, Tokens<'a>, T, Setup<'a>> + Clone + 'a {
     /// Maps the output, given its place in the source and the context.
     fn build<U: 'a>(
         self,
-        make: impl Fn(T, Span, &mut Context<'a>) -> U + Clone + 'a,
+        make: impl Fn(T, Span, &mut ParseContext<'a>) -> U + Clone + 'a,
     ) -> impl Parse<'a, U>
     where
         T: 'a,
@@ -47,17 +47,17 @@ pub trait Parse<'a, T>: Parser<'a, Tokens<'a>, T, Setup<'a>> + Clone + 'a {
 
 impl<'a, T, P: Parser<'a, Tokens<'a>, T, Setup<'a>> + Clone + 'a> Parse<'a, T> for P {}
 
-pub struct Context<'a> {
+pub struct ParseContext<'a> {
     pub text: &'a str,
     pub tokens: Tokens<'a>,
     pub expressions: Vec<Expression>,
-    pub report: &'a mut Report,
+    pub report: &'a mut SyntaxErrors,
     docs: &'a FxHashMap<u32, Rc<str>>,
     names: FxHashMap<&'a str, Rc<str>>,
 }
 
-impl<'a> Context<'a> {
-    pub fn new(text: &'a str, lexed: &'a Lexed, report: &'a mut Report) -> Self {
+impl<'a> ParseContext<'a> {
+    pub fn new(text: &'a str, lexed: &'a Lexed, report: &'a mut SyntaxErrors) -> Self {
         Self {
             text,
             tokens: &lexed.tokens,

@@ -8,7 +8,7 @@ use super::atom::atom;
 use super::basic::{
     ahead, attached, binding, name, name_before, required, sign, token, token_where,
 };
-use super::context::{Context, Extra, Parse, Rule};
+use super::context::{Extra, Parse, ParseContext, Rule};
 use super::definition::Definitions;
 use super::product::{unit, value};
 use super::recovery::{Items, enclosed};
@@ -177,7 +177,7 @@ fn operation(
     left: ExpressionId,
     operator: BinaryOperator,
     right: ExpressionId,
-    context: &mut Context,
+    context: &mut ParseContext,
 ) -> ExpressionKind {
     match ambiguity::of_operation(left, operator, right, context) {
         Some(diagnostic) => context.refuse(diagnostic),
@@ -294,7 +294,7 @@ fn append(
     target: ExpressionId,
     suffix: Suffix,
     span: Span,
-    context: &mut Context,
+    context: &mut ParseContext,
 ) -> ExpressionKind {
     match suffix {
         Suffix::Call(arguments) => match ambiguity::of_call(target, span, context) {

@@ -20,14 +20,14 @@ use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 
 use super::lexer::Lexed;
-use super::report::Report;
+use super::report::SyntaxErrors;
 use super::tree::Tree;
-use context::Context;
+use context::ParseContext;
 #[cfg(feature = "cli")]
 pub use units::find_units;
 
-pub fn parse(text: &str, lexed: &Lexed, report: &mut Report) -> Tree {
-    let mut context = SimpleState(Context::new(text, lexed, report));
+pub fn parse(text: &str, lexed: &Lexed, report: &mut SyntaxErrors) -> Tree {
+    let mut context = SimpleState(ParseContext::new(text, lexed, report));
     let statements = statement::file().parse_with_state(&lexed.tokens, &mut context);
     Tree {
         statements: statements

@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::basic::{ahead, as_name, name_before, sign, token, token_where};
-use super::context::{Context, Extra, Parse, Rule};
+use super::context::{Extra, Parse, ParseContext, Rule};
 use super::unexpected::Expected;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::lexer::{Kind, Token, number_value};
@@ -158,7 +158,7 @@ fn raised(mut factors: Factors, exponent: f64) -> Factors {
     factors
 }
 
-fn product(factors: Factors, span: Span, context: &mut Context) -> Option<Product> {
+fn product(factors: Factors, span: Span, context: &mut ParseContext) -> Option<Product> {
     let exact = |(name, exponent)| Some((name, Rational::from_f64(exponent)?));
     let Some(factors) = factors.into_iter().map(exact).collect() else {
         let message = "the exponent of a unit must be a small whole number or fraction";

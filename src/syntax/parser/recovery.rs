@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::basic::{Input, ahead, sign, token};
-use super::context::{Context, Rule};
+use super::context::{ParseContext, Rule};
 use super::unexpected::Expected;
 use crate::syntax::lexer::{Kind, Token};
 
@@ -36,7 +36,7 @@ impl Items {
 pub fn sequence<'a, T: 'a>(
     items: Items,
     item: Rule<'a, T>,
-    salvage: fn(&[Token], &mut Context<'a>) -> Option<T>,
+    salvage: fn(&[Token], &mut ParseContext<'a>) -> Option<T>,
 ) -> Rule<'a, Vec<Option<T>>> {
     let end = ahead(Some(Expected::End(items)), move |here| {
         items.end_at(here[0].kind)

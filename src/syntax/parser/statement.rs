@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::atom::several;
 use super::basic::{as_name, as_text, name, name_before, path, sign, token, token_where};
-use super::context::{Context, Parse, Rule};
+use super::context::{Parse, ParseContext, Rule};
 use super::definition::Definitions;
 use super::expression::expression;
 use super::recovery::{Items, enclosed, sequence};
@@ -156,7 +156,7 @@ fn command<'a>(expression: &Rule<'a, ExpressionId>) -> Rule<'a, StatementKind> {
 }
 
 /// Keeps the name that a broken statement declares, so that its uses raise no further errors.
-fn salvage(tokens: &[Token], context: &mut Context) -> Option<Statement> {
+fn salvage(tokens: &[Token], context: &mut ParseContext) -> Option<Statement> {
     let span = context.span_of(tokens);
     let name = context.name(declared_name(tokens)?);
     let kind = match tokens[0].kind {

@@ -4,7 +4,7 @@ use chumsky::error::{Error, LabelError};
 use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 
-use super::context::{Context, Tokens};
+use super::context::{ParseContext, Tokens};
 use super::recovery::Items;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::syntax::lexer::{Kind, Token};
@@ -75,7 +75,7 @@ impl<'a, L> LabelError<'a, Tokens<'a>, L> for Unexpected {
 
 impl Unexpected {
     /// Reports the failure of the item that starts at the token with index `start`.
-    pub fn report(self, start: usize, context: &mut Context) {
+    pub fn report(self, start: usize, context: &mut ParseContext) {
         let at = self.at.clamp(start, context.tokens.len() - 1);
         let failure = Failure {
             read: &context.tokens[start..at],
@@ -100,7 +100,7 @@ struct Failure<'a, 'b> {
     read: &'b [Token],
     found: Token,
     expected: Expected,
-    context: &'b Context<'a>,
+    context: &'b ParseContext<'a>,
 }
 
 impl Failure<'_, '_> {

@@ -5,14 +5,14 @@ use std::ops::Range;
 use chumsky::inspector::SimpleState;
 use chumsky::prelude::*;
 
-use super::context::{Context, Extra};
+use super::context::{Extra, ParseContext};
 use super::{basic, product};
 use crate::syntax::lexer::{Kind, Lexed};
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 
 /// The ranges of tokens that are units, even in statements that are broken.
-pub fn find_units(text: &str, lexed: &Lexed, report: &mut Report) -> Vec<Range<usize>> {
-    let mut context = SimpleState(Context::new(text, lexed, report));
+pub fn find_units(text: &str, lexed: &Lexed, report: &mut SyntaxErrors) -> Vec<Range<usize>> {
+    let mut context = SimpleState(ParseContext::new(text, lexed, report));
     let before_unit =
         basic::token_where(|here| matches!(here[0].kind, Kind::Number | Kind::Arrow | Kind::As));
     let unit = product::unit().map_with(|_, extra: &mut Extra| Some(extra.span().into_range()));

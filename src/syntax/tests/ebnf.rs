@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::{errors, scripts};
 use crate::diagnostic::FileId;
 use crate::syntax::lexer::{self, Kind, Token};
-use crate::syntax::report::Report;
+use crate::syntax::report::SyntaxErrors;
 
 const GRAMMAR: &str = include_str!("../../../grammar/fire.ebnf");
 
@@ -126,7 +126,7 @@ impl<'a> Recogniser<'a> {
 }
 
 fn accepts(rules: &HashMap<String, Form>, text: &str) -> bool {
-    let tokens = lexer::lex(text, &mut Report::new(FileId(0))).tokens;
+    let tokens = lexer::lex(text, &mut SyntaxErrors::new(FileId(0))).tokens;
     let end = tokens.len() - 1;
     Recogniser {
         rules,

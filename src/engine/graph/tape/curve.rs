@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::interpreter::Interpreter;
+use super::interpreter::TapeInterpreter;
 use super::program::Program;
 use super::reading::{self, DecodedInstruction};
 use super::sharing::{SharedSolutions, SolutionKey};
@@ -64,7 +64,7 @@ impl CurvePlan {
         match self {
             CurvePlan::Formula(plan) => Box::new(RunningFormula {
                 plan: plan.clone(),
-                interpreter: Interpreter::new(&plan.program, shared),
+                interpreter: TapeInterpreter::new(&plan.program, shared),
                 outline: Outline::default(),
             }),
             CurvePlan::Process(plan) => shared.instantiate(plan),
@@ -74,7 +74,7 @@ impl CurvePlan {
 
 struct RunningFormula {
     plan: Arc<FormulaPlan>,
-    interpreter: Interpreter,
+    interpreter: TapeInterpreter,
     outline: Outline,
 }
 

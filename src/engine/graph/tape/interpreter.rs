@@ -21,7 +21,7 @@ pub struct Batch<'a> {
 }
 
 /// The working memory of a program.
-pub struct Interpreter {
+pub struct TapeInterpreter {
     /// The blocks of each register in turn.
     pub registers: Vec<Lanes>,
     pub curves: Vec<Box<dyn BlockCurve>>,
@@ -62,9 +62,9 @@ fn call(function: &ColumnFunction, arguments: &[Lanes], samples: usize) -> Lanes
     Lanes::load(result)
 }
 
-impl Interpreter {
-    pub fn new(program: &Program, shared: &mut SharedSolutions) -> Interpreter {
-        Interpreter {
+impl TapeInterpreter {
+    pub fn new(program: &Program, shared: &mut SharedSolutions) -> TapeInterpreter {
+        TapeInterpreter {
             registers: vec![Lanes::ZERO; program.registers],
             curves: program
                 .curves

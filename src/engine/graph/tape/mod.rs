@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Graph, Term};
 use crate::engine::simd::WIDTH;
-use interpreter::{Batch, Interpreter};
+use interpreter::{Batch, TapeInterpreter};
 use program::Program;
 use sharing::{SharedSolutions, SolutionKey};
 
@@ -37,7 +37,7 @@ pub struct Tape {
 /// One thread's working memory for a tape.
 pub struct Runner<'tape> {
     tape: &'tape Tape,
-    interpreter: Interpreter,
+    interpreter: TapeInterpreter,
     /// Samples that are evaluated together.
     chunk: usize,
 }
@@ -80,7 +80,7 @@ impl Tape {
         let blocks = (MAX_BLOCKS / program.registers.max(1)).clamp(1, wanted);
         Runner {
             tape: self,
-            interpreter: Interpreter::new(program, &mut SharedSolutions::new(&self.shared)),
+            interpreter: TapeInterpreter::new(program, &mut SharedSolutions::new(&self.shared)),
             chunk: blocks * WIDTH,
         }
     }

@@ -1,6 +1,6 @@
 //! Reading a formula at one time: the innermost loop of every fire.
 
-use super::interpreter::Interpreter;
+use super::interpreter::TapeInterpreter;
 use super::program::{Instruction, Opcode, Program};
 use crate::engine::graph::{Binary, Unary};
 use crate::engine::simd::scalar::{max, min};
@@ -117,7 +117,7 @@ fn either([holds, fails]: [bool; 2], yes: f64, no: f64) -> f64 {
 
 /// Runs a formula's program, decoded as `steps`, at a time.
 pub fn read<'a>(
-    interpreter: &'a mut Interpreter,
+    interpreter: &'a mut TapeInterpreter,
     program: &Program,
     steps: &[DecodedInstruction],
     time: &Lanes,

@@ -4,7 +4,7 @@ use super::column::PinnedColumn;
 use super::laws::{Concrete, Steel};
 use super::moment_curvature::MomentCurvature;
 use super::section::{Bar, FibreSection};
-use crate::engine::physics::conduction::TemperatureField;
+use crate::engine::physics::conduction::SectionField;
 
 /// What is asked of the section.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ impl ConcreteMember {
         matches!(self.load_case, LoadCase::Buckling { .. })
     }
 
-    pub fn resistance(&self, field: &TemperatureField) -> Option<f64> {
+    pub fn resistance(&self, field: &SectionField) -> Option<f64> {
         let along =
             |axis: usize| FibreSection::new(field, axis, self.concrete, self.steel, &self.bars);
         let section = along(1)?;

@@ -4,7 +4,7 @@
 //! and temperature gradients lie. The concrete that the bars displace is not taken off.
 
 use super::laws::{Concrete, HotSteel, Steel};
-use crate::engine::physics::conduction::TemperatureField;
+use crate::engine::physics::conduction::SectionField;
 use crate::engine::physics::process::inputs;
 use crate::engine::simd::scalar::Limit;
 use crate::engine::simd::vectorised;
@@ -82,7 +82,7 @@ fn layers(length: f64, count: usize) -> (Vec<f64>, Vec<f64>) {
 impl FibreSection {
     /// A section that bends along an axis of the field: 1 for its depth, 0 for its width.
     pub fn new(
-        field: &TemperatureField,
+        field: &SectionField,
         axis: usize,
         concrete: Concrete,
         steel: Steel,

@@ -14,7 +14,7 @@ const ROUNDING: f32 = 1e-4;
 /// The gas counts as cooling once it is this far below its peak, in K.
 const COOLING_DROP: f64 = 0.5;
 
-pub struct TemperatureField {
+pub struct SectionField {
     mesh: Mesh,
     /// The gas never rises after this time.
     gas_rises_until: f64,
@@ -29,8 +29,8 @@ pub struct TemperatureField {
     pub heating_ends: f64,
 }
 
-impl TemperatureField {
-    pub fn new(inputs: &HeatedSolid) -> Option<TemperatureField> {
+impl SectionField {
+    pub fn new(inputs: &HeatedSolid) -> Option<SectionField> {
         let mesh = Mesh::new(inputs)?;
         let nodes = mesh.axes[0].count() * mesh.axes[1].count();
         let start = MeshState {
@@ -40,7 +40,7 @@ impl TemperatureField {
             enthalpy: vec![0.0; nodes],
             highest: vec![0.0; nodes],
         };
-        Some(TemperatureField {
+        Some(SectionField {
             potential: vec![0.0; nodes + 2 * mesh.axes[0].count()],
             mesh,
             gas_rises_until: inputs.gas_rises_until,
@@ -70,7 +70,7 @@ impl TemperatureField {
         only_heating: bool,
         mut gas: impl FnMut(usize) -> Reading,
     ) -> Option<()> {
-        let goal = |field: &TemperatureField| {
+        let goal = |field: &SectionField| {
             if only_heating {
                 time.at_most(field.heating_ends)
             } else {

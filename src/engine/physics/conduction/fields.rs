@@ -1,7 +1,7 @@
 //! The fields of a block of samples. Samples with the same section and fire share one.
 
 use super::HeatedSolid;
-use super::field::TemperatureField;
+use super::field::SectionField;
 use super::gas::GasReadings;
 use crate::engine::physics::process::{InputReader, ProcessInput};
 use crate::engine::physics::{BlockCurve, Numbers};
@@ -20,7 +20,7 @@ struct SharedField {
     solid: HeatedSolid,
     /// The bits of the numbers of the gas.
     fire: Vec<u64>,
-    field: Option<TemperatureField>,
+    field: Option<SectionField>,
 }
 
 pub struct Fields {
@@ -80,7 +80,7 @@ impl Fields {
         self.shared.push(match earlier.iter().position(is_same) {
             Some(index) => earlier.swap_remove(index),
             None => SharedField {
-                field: TemperatureField::new(&solid),
+                field: SectionField::new(&solid),
                 solid,
                 fire,
             },
@@ -94,7 +94,7 @@ impl Fields {
     }
 
     /// A lane's field at a time, unless it is undefined. See [`TemperatureField::go_to`].
-    pub fn at(&mut self, lane: usize, time: f64, only_heating: bool) -> Option<&TemperatureField> {
+    pub fn at(&mut self, lane: usize, time: f64, only_heating: bool) -> Option<&SectionField> {
         let field = self.shared[self.places[lane]?]
             .field
             .as_mut()

@@ -10,7 +10,7 @@ mod mesh;
 mod probe;
 mod solid;
 
-pub use field::TemperatureField;
+pub use field::SectionField;
 pub use fields::{FieldInputs, Fields};
 pub use mesh::HeatedSolid;
 pub use probe::SECTION_TEMPERATURE;
