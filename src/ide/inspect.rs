@@ -15,7 +15,8 @@ use crate::eval::state::calls::CallState;
 use crate::eval::state::evaluator::{Evaluator, Phase};
 use crate::eval::types::annotations::type_names;
 use crate::eval::value::Value;
-use crate::eval::value::scope::{ModuleId, Scope};
+use crate::eval::value::function::FunctionBody;
+use crate::eval::value::scope::{ModuleId, Scope, is_private};
 use crate::results::Help;
 use crate::syntax::Name;
 
@@ -57,10 +58,12 @@ fn walk(
     let mut binding = evaluator
         .program
         .candidates(&first.text, &scope.code)
-        .next();
+        .next()
+        .or(evaluator.program.kinds().declaration(&first.text));
     binding = binding.filter(|_| !path.starts_with("std."));
     let mut value = match binding {
         Some(binding) => force(evaluator, binding, first.span).ok()?,
+        None if is_private(&first.text) => return None,
         None => {
             let arrival = Arrival {
                 namespace: Some(first.text.clone()),
@@ -159,7 +162,12 @@ pub(super) fn help_in_module(
     };
     let mut help = Help {
         name: path.into(),
-        kind: value.describe(),
+        kind: match &value {
+            Value::Function(function) if matches!(function.body, FunctionBody::Kind) => {
+                "a kind of model".into()
+            }
+            other => other.describe(),
+        },
         value: (!matches!(value, Value::Function(_) | Value::Module(_)))
             .then(|| brief(evaluator, &value)),
         doc: doc.as_deref().unwrap_or_default().into(),

@@ -4,7 +4,7 @@ use super::inspect::{help_in_module, module_doc};
 use crate::diagnostic::Span;
 use crate::eval::program::modules::Arrival;
 use crate::eval::program::stdlib;
-use crate::eval::script::loading::import_standard;
+use crate::eval::script::loading::{import_standard, load_embedded};
 use crate::eval::state::evaluator::Evaluator;
 use crate::eval::value::scope::{ModuleId, is_private};
 use crate::eval::{Interpreter, Script};
@@ -14,9 +14,9 @@ use crate::syntax::{Name, StatementKind};
 /// Those of the prelude, then the modules that `use` brings.
 pub fn standard_chapters(interpreter: &mut Interpreter) -> Vec<Chapter> {
     let (evaluator, _) = interpreter.scope();
-    let prelude = stdlib::prelude().enumerate().map(|(index, file)| {
+    let prelude = stdlib::prelude().map(|file| {
         (
-            ModuleId(index),
+            load_embedded(evaluator, &file, Arrival::default()),
             file.name
                 .trim_start_matches("std/")
                 .trim_end_matches(".fire")

@@ -99,5 +99,6 @@ pub fn analysis(reliability: Reliability) -> Content {
     Content::Analysis {
         name: "system".to_owned(),
         result: Shown::Reliability(Rc::new(reliability)),
+        verdict: None,
     }
 }

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use crate::diagnostic::Span;
 use crate::engine::analysis::{AXES, sample_on_grid};
 use crate::engine::graph::Term;
-use crate::eval::expression::call::call_standard;
+use crate::eval::expression::call::call_value;
 use crate::eval::state::evaluator::Evaluator;
 use crate::eval::state::exposures::Exposure;
+use crate::eval::value::function::ArgumentValue;
 use crate::eval::value::{Number, Value};
 use crate::results::{Drawing, Figure, ReportContext, TemperatureField};
 
@@ -44,46 +45,43 @@ pub fn draw_exposure(
         title,
         ..curves_figure(evaluator, &curves, until)
     });
-    if exposure.member.get("_solid").is_some() {
-        dossier.figures.extend(field_figure(
-            evaluator,
-            exposure,
-            &format!("{member} in {fire}"),
-            dossier.script,
-        ));
-    }
+    let name = format!("{member} in {fire}");
+    dossier
+        .figures
+        .extend(field_figure(evaluator, exposure, &name, dossier.script));
 }
 
-/// The section at the medians of its inputs.
+/// The section at the medians of its inputs, if the member has a temperature field.
 fn field_figure(
     evaluator: &mut Evaluator,
     exposure: &Exposure,
     name: &str,
     span: Span,
 ) -> Option<Figure> {
+    let function = exposure.member.get("_temperature_field")?.value.clone();
+    if matches!(function, Value::None) {
+        return None;
+    }
     let [across, up] =
         AXES.map(|axis| Value::from(Number::plain(evaluator.model.graph.standard(axis))));
-    let arguments = vec![
-        Value::Record(exposure.member.clone()),
+    let arguments = [
         Value::Record(exposure.fire.clone()),
         Number::time(exposure.until).into(),
         across,
         up,
     ];
-    let Value::List(parts) = call_standard(evaluator, "_section_picture", arguments, span).ok()?
-    else {
+    let arguments = arguments.map(|value| ArgumentValue::new(value, span));
+    let Value::Record(point) = call_value(evaluator, function, &arguments, span).ok()? else {
         return None;
     };
-    let terms: Vec<Term> = parts
+    let term = |name: &&str| match &point.get(name)?.value {
+        Value::Number(number) => Some(number.term),
+        _ => None,
+    };
+    let terms: Vec<Term> = ["temperature", "time", "width", "depth"]
         .iter()
-        .filter_map(|part| {
-            if let Value::Number(number) = part {
-                Some(number.term)
-            } else {
-                None
-            }
-        })
-        .collect();
+        .map(term)
+        .collect::<Option<_>>()?;
     let drawn = evaluator
         .model
         .standards_in(terms[0])

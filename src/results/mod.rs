@@ -75,6 +75,16 @@ pub struct Item {
     pub estimates: Vec<Provenance>,
 }
 
+/// What an analysis of the kind `Verdict` concludes.
+#[derive(Debug)]
+pub struct Verdict {
+    pub is_met: bool,
+    pub conclusion: String,
+    pub reliability: std::rc::Rc<Reliability>,
+    /// Not finite if no beta is required.
+    pub required_beta: f64,
+}
+
 #[derive(Debug)]
 pub enum Content {
     /// A `print` line, or an expression typed into the REPL.
@@ -82,6 +92,7 @@ pub enum Content {
     Analysis {
         name: String,
         result: Shown,
+        verdict: Option<Verdict>,
     },
     Check(Box<Check>),
     /// The charts of a `plot` line's curves, and its other values with their source text.
@@ -95,7 +106,7 @@ impl Content {
     /// Its charts, and then its values with their names. Those of a `print` are all called `printed`.
     pub fn parts<'a>(&'a self, printed: &'a str) -> (&'a [Figure], Vec<(&'a str, &'a Shown)>) {
         match self {
-            Content::Analysis { name, result } => (&[], vec![(name, result)]),
+            Content::Analysis { name, result, .. } => (&[], vec![(name, result)]),
             Content::Printed(values) => {
                 (&[], values.iter().map(|value| (printed, value)).collect())
             }

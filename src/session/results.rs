@@ -140,6 +140,7 @@ fn analysis(item: &Item) -> Option<(String, ReliabilityResult)> {
     let Content::Analysis {
         name,
         result: Shown::Reliability(reliability),
+        ..
     } = &item.content
     else {
         return None;

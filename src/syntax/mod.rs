@@ -1,5 +1,6 @@
 //! From text to a syntax tree. Knows nothing of what a script means.
 
+pub mod builders;
 mod decode;
 #[cfg(feature = "cli")]
 mod editing;

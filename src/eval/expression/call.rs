@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::arguments::{WrittenArgument, assign, bind};
 use super::dispatch::evaluate;
-use super::names::{force, look_up_callee};
+use super::kinds::build_model;
+use super::names::look_up_callee;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::operations::alternatives::{for_each_case, merge};
 use crate::eval::operations::coercion::refuse_type;
@@ -44,8 +45,8 @@ pub fn call_expression(
     match function?.outcome() {
         Value::Function(function) => {
             // Gates are native. What a written function of the library gives is one component.
-            let is_component = function.scope.code.is_standard
-                && matches!(function.body, FunctionBody::Written(_));
+            let is_component =
+                function.is_library && matches!(function.body, FunctionBody::Written(_));
             let value = call_written(evaluator, function, arguments, span, false)?;
             if let (Value::Event(event), true) = (&value, is_component) {
                 note_event(evaluator, *event, span);
@@ -90,9 +91,11 @@ pub fn evaluate_argument(
             ),
         }
     });
-    // When the standard library passes a parameter on, a fault still lies with the user's argument.
+    // When a library passes a parameter on, a fault still lies with the user's argument.
     let passed_on = match &written.kind {
-        ExpressionKind::Name(name) if scope.code.is_standard => scope.argument(&name.text),
+        ExpressionKind::Name(name) if evaluator.program.is_library(name.span) => {
+            scope.argument(&name.text)
+        }
         _ => None,
     };
     WrittenArgument {
@@ -186,13 +189,13 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
     let signature = &function.signature;
     let kind = signature.result.as_ref().and_then(|result| result.kind());
     let is_model = kind.is_some() || invocation.is_declaration;
-    let may_wrap = !function.scope.code.is_standard && &*signature.name != LAMBDA;
+    let may_wrap = !function.is_library && &*signature.name != LAMBDA;
     let slots = match is_model || may_wrap {
         true => invocation.slots.clone(),
         false => std::mem::take(&mut invocation.slots),
     };
     let mut bound = bind(evaluator, &function, slots, span)?;
-    if is_model || function.scope.code.is_standard {
+    if is_model || function.is_library {
         for argument in bound.slots.iter().flatten() {
             extend_unique(&mut bound.conditions, argument.value.conditions());
         }
@@ -202,6 +205,7 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
             evaluate(evaluator, body, &bound.scope)?,
             bound.scope.tree()[body].span,
         ),
+        FunctionBody::Kind => unreachable!("no script can name the declaration of a kind"),
         FunctionBody::Native(native) => {
             let call = Call {
                 signature,
@@ -225,8 +229,8 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
             is_explicit: is_model,
             later_changes: Vec::new(),
         };
-        value = for_each_case(evaluator, value, span, &mut |_, value| {
-            Ok(value.made_by(origin.clone()))
+        value = for_each_case(evaluator, value, span, &mut |evaluator, value| {
+            Ok(build_model(evaluator, &function, value, place)?.made_by(origin.clone()))
         })?;
     }
     if let Some(result) = &signature.result {
@@ -238,18 +242,4 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
         value = conform(evaluator, value, result, &mut subject)?;
     }
     subject_to(evaluator, value, &bound.conditions, span)
-}
-
-pub fn call_standard(
-    evaluator: &mut Evaluator,
-    name: &str,
-    values: Vec<Value>,
-    span: Span,
-) -> Fallible {
-    let function = force(evaluator, evaluator.program.standard(name), span)?;
-    let arguments: Vec<ArgumentValue> = values
-        .into_iter()
-        .map(|value| ArgumentValue::new(value, span))
-        .collect();
-    call_value(evaluator, function, &arguments, span)
 }

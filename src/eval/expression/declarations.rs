@@ -79,9 +79,11 @@ pub fn binding_value(evaluator: &mut Evaluator, binding: &Let, scope: &Scope) ->
     if binding.binding == Binding::Drawn {
         value = draw(evaluator, value, name.span, span)?;
     }
-    if let (Value::Event(event), Binding::Equal, false) =
-        (&value, binding.binding, scope.code.is_standard)
-    {
+    if let (Value::Event(event), Binding::Equal, false) = (
+        &value,
+        binding.binding,
+        evaluator.program.is_library(name.span),
+    ) {
         evaluator
             .model
             .declare_component(*event, || evaluator.calls.name());
@@ -152,12 +154,12 @@ fn declare_model(evaluator: &mut Evaluator, declaration: &Declaration, scope: &S
         DeclarationKind::Member => ("member", "Member"),
         DeclarationKind::Analysis => ("analysis", "Analysis"),
     };
-    let needed = describe_kind(kind);
-    if value.describe() == needed {
+    if matches!(value.representative(), Value::Record(record) if record.is(kind)) {
         return Ok(value);
     }
     let problem = format!(
-        "`{keyword}` declares {needed}, but `{name}` makes {}",
+        "`{keyword}` declares {}, but `{name}` makes {}",
+        describe_kind(kind),
         value.describe()
     );
     evaluator.fail(Diagnostic::error("type-mismatch", path.span, problem))

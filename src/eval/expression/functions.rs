@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::operations::coercion::refuse_duplicates;
+use crate::eval::program::kinds::declares_kind;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::types::annotations::evaluate_annotation;
 use crate::eval::value::Value;
@@ -20,14 +21,13 @@ pub fn declare_function(
     names_itself: bool,
 ) -> Fallible {
     let name = &written.name;
-    let native = (written.body.is_none() && scope.code.is_standard)
-        .then(|| evaluator.natives.bind(&name.text))
-        .flatten();
-    let Some(body) = written
-        .body
-        .map(FunctionBody::Written)
-        .or(native.map(FunctionBody::Native))
-    else {
+    let body = match written.body {
+        Some(body) => Some(FunctionBody::Written(body)),
+        None if !scope.code.is_standard => None,
+        None if declares_kind(written) => Some(FunctionBody::Kind),
+        None => evaluator.natives.bind(&name.text).map(FunctionBody::Native),
+    };
+    let Some(body) = body else {
         let problem = format!("`{}` has no body", name.text);
         let hint = "write its result after `=`";
         return evaluator.fail(Diagnostic::error("missing-body", name.span, problem).hint(hint));
@@ -45,6 +45,7 @@ pub fn declare_function(
         body,
         scope,
         names_itself,
+        is_library: evaluator.program.is_library(name.span),
         conditions: Vec::new(),
     })))
 }
@@ -78,6 +79,7 @@ pub fn evaluate_lambda(
         body: FunctionBody::Written(body),
         scope: scope.clone(),
         names_itself: false,
+        is_library: evaluator.program.is_library(span),
         conditions: Vec::new(),
     })))
 }

@@ -7,6 +7,7 @@ pub mod declarations;
 pub mod dispatch;
 pub mod event_tree;
 pub mod functions;
+pub mod kinds;
 pub mod names;
 pub mod operators;
 pub mod records;

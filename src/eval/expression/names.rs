@@ -131,7 +131,7 @@ pub fn look_up_callee(evaluator: &mut Evaluator, name: &Name, scope: &Scope) -> 
     if matches!(value.representative(), Value::Function(_) | Value::Curve(_)) {
         return Ok(value);
     }
-    match evaluator.program.in_prelude(&name.text, &scope.code) {
+    match evaluator.program.in_prelude(&name.text) {
         Some(binding) => force(evaluator, binding, name.span),
         None => Ok(value),
     }
@@ -156,7 +156,7 @@ pub fn unknown_name(
     if text == "log" {
         return diagnostic.hint("write `ln` for the natural logarithm, or `log10`");
     }
-    if stdlib::module(text).is_some() {
+    if stdlib::module_names().any(|module| module == text) {
         return diagnostic.hint(format!("import it first: `use std.{text}`"));
     }
     if Unit::named(text).is_some() {

@@ -155,7 +155,7 @@ pub fn evaluate_if(evaluator: &mut Evaluator, mut id: ExpressionId, scope: &Scop
                 return Err(Failed);
             }
             None => {
-                if !scope.code.is_standard {
+                if !evaluator.program.is_library(tree[condition].span) {
                     evaluator.model.add_branch(event);
                 }
                 open.push((event, evaluate(evaluator, then, scope), tree[then].span));

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::call::evaluate_argument;
+use super::kinds::has_declared_field;
 use super::names::module_member;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::eval::operations::alternatives::for_each_case;
@@ -56,7 +57,10 @@ pub fn field_of(evaluator: &mut Evaluator, target: Value, name: &Name, scope: &S
         if let Some((_, event)) = outcomes.cases.iter().find(|(label, _)| *label == name.text) {
             return Ok(Value::Event(*event));
         }
-        if !target.representative().field_names().contains(&name.text) && !scope.code.is_standard {
+        if !scope.code.is_standard
+            && !target.representative().field_names().contains(&name.text)
+            && !has_declared_field(evaluator, &target, &name.text)
+        {
             let owner = if outcomes.is_tree {
                 "the event tree"
             } else {
@@ -66,20 +70,21 @@ pub fn field_of(evaluator: &mut Evaluator, target: Value, name: &Name, scope: &S
         }
     }
     for_each_case(evaluator, target, name.span, &mut |evaluator, target| {
-        let is_visible = scope.code.is_standard || !is_private(&name.text);
         let value = match &target {
             Value::Module(module) => return module_member(evaluator, *module, name),
             Value::Record(record) => {
                 evaluator.spend(record.fields.len() / 16, name.span)?;
-                match record
-                    .get(&name.text)
-                    .filter(|_| is_visible || record.kind.is_none())
-                {
+                let is_visible = scope.code.is_standard
+                    || !is_private(&name.text)
+                    || record.kind.is_none()
+                    || record.comes_from(scope.code.module)
+                    || has_declared_field(evaluator, &target, &name.text);
+                match record.get(&name.text).filter(|_| is_visible) {
                     Some(field) if field.is_input => return Ok(field.value.clone()),
                     field => field.map(|field| field.value.clone()),
                 }
             }
-            Value::Curve(curve) if is_visible => curve_field(evaluator, curve, &name.text),
+            Value::Curve(curve) => curve_field(evaluator, curve, &name.text),
             _ => None,
         };
         match value {

@@ -34,7 +34,7 @@ pub fn checked_replacement(
             "the value that it replaces",
         )?
         .into()),
-        _ if old.describe() == new.describe() || matches!(old, Value::None) => Ok(new),
+        _ if old.has_kind_of(&new) || matches!(old, Value::None) => Ok(new),
         _ => refuse_type(evaluator, &old.describe(), &new, span),
     }
 }

@@ -21,7 +21,7 @@ const ROUNDING: f64 = 1e-11;
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "curve" => formula,
-        "_settling" => |_, call| {
+        "settling" => |_, call| {
             let curve = CurveValue {
                 settles: call.term("at"),
                 ..(*call.get::<Rc<CurveValue>>("curve")).clone()
@@ -41,7 +41,7 @@ pub fn find(name: &str) -> Option<Native> {
             );
             Ok(Value::Curve(damage))
         },
-        "_peak" => |evaluator, call| extreme(evaluator, call, Graph::peak),
+        "peak_until" => |evaluator, call| extreme(evaluator, call, Graph::peak),
         "_lowest" => |evaluator, call| extreme(evaluator, call, Graph::lowest),
         "time_to_reach" => {
             |evaluator, call| crossing(evaluator, call, Graph::time_to_reach, -ROUNDING)

@@ -27,7 +27,14 @@ pub fn find(name: &str) -> Option<Native> {
         "average" => average,
         "sort" => sort,
         "join" => join,
-        "_joined" => |_, call| {
+        "has_field" => |_, call| {
+            let (record, name) = (
+                call.get::<Rc<Record>>("record"),
+                call.get::<Rc<str>>("name"),
+            );
+            Ok(Value::Event(record.get(&name).is_some().into()))
+        },
+        "joined" => |_, call| {
             let fields =
                 ["first", "second"].map(|name| call.get::<Rc<Record>>(name).fields.clone());
             Ok(Value::Record(Rc::new(Record {

@@ -10,9 +10,10 @@ use crate::eval::operations::conditions::blame_negative;
 use crate::eval::operations::quantities::{expect_defined, fit};
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::natives::{Call, Native, declared};
-use crate::eval::value::describe::describe_kind;
+use crate::eval::types::annotations::form_of;
 use crate::eval::value::{Number, Placed, Value};
-use crate::units::Unit;
+use crate::syntax::{Name, Product};
+use crate::units::{Rational, Unit};
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
@@ -23,13 +24,17 @@ pub fn find(name: &str) -> Option<Native> {
                 (!matches!(call.get("value"), Value::None)).into(),
             ))
         },
-        "_is" => |_, call| {
-            let kind = describe_kind(&call.get::<Rc<str>>("kind"));
+        "is_kind" => |evaluator, call| {
+            let (text, span) = call.placed::<Rc<str>>("kind");
+            let factors = vec![(Name { text, span }, Rational::ONE)];
+            let form = form_of(evaluator, &Product { factors, span })?;
+            let value = call.get::<Value>("value");
+            let value = value.representative();
             Ok(Value::Event(
-                (call.get::<Value>("value").describe() == kind).into(),
+                (form.resembles(value) && form.has_unit_of(value)).into(),
             ))
         },
-        "_at_medians" => |evaluator, call| {
+        "at_medians" => |evaluator, call| {
             let number = call.get::<Number>("value");
             if evaluator.model.graph.is_pending(number.term) {
                 return Ok(number.into());
@@ -42,7 +47,7 @@ pub fn find(name: &str) -> Option<Native> {
                 )
                 .into())
         },
-        "_shown_like" => |evaluator, call| {
+        "shown_like" => |evaluator, call| {
             let ((value, span), model) =
                 (call.placed::<Number>("value"), call.get::<Number>("model"));
             let fitted = fit(evaluator, &value, &model.unit, span, "the result")?;

@@ -13,7 +13,7 @@ const MAX_LISTED: usize = 16;
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
-        "_mentions" => |_, call| {
+        "mentions" => |_, call| {
             let [text, words] =
                 ["text", "words"].map(|name| call.get::<Rc<str>>(name).to_lowercase());
             Ok(Value::Event(
@@ -23,8 +23,8 @@ pub fn find(name: &str) -> Option<Native> {
                     .into(),
             ))
         },
-        "_option" => option,
-        "_text" => |evaluator, call| {
+        "option" => option,
+        "text" => |evaluator, call| {
             let parts = call
                 .all("parts")
                 .iter()

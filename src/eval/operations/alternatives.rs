@@ -52,7 +52,7 @@ pub fn merge(
         }
         (yes, no) => {
             let is_none = |value: &Value| matches!(value.representative(), Value::None);
-            if yes.describe() != no.describe() && !is_none(&yes) && !is_none(&no) {
+            if !yes.has_kind_of(&no) && !is_none(&yes) && !is_none(&no) {
                 let problem = "all outcomes of an uncertain value must be of one kind".into();
                 let other = format!("this is {}", yes.describe());
                 return evaluator.fail(wrong_type(problem, &no, there).label(here, other));

@@ -70,7 +70,7 @@ fn ordered(
 ) -> Term {
     let takes_steps =
         evaluator.model.graph.takes_steps(first) || evaluator.model.graph.takes_steps(second);
-    if !takes_steps || first == second || evaluator.program.is_standard(span.file) {
+    if !takes_steps || first == second || evaluator.program.is_library(span) {
         return evaluator.model.graph.binary(operation, first, second);
     }
     // The certain side is the one to move, which costs nothing for each sample.
@@ -236,7 +236,7 @@ fn refuse_unknown_option(
 
 /// Notes that the user wrote an event, other than by `and`, `or` and `not`, at `span`.
 pub fn note_event(evaluator: &mut Evaluator, event: Term, span: Span) {
-    if evaluator.program.is_standard(span.file) {
+    if evaluator.program.is_library(span) {
         return;
     }
     evaluator.model.add_component(event, || {

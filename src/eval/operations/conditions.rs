@@ -19,6 +19,8 @@ pub fn impose(
     span: Span,
 ) -> Fallible<Option<Tag>> {
     let holds = condition.holds;
+    let is_moved = evaluator.program.is_library(span);
+    let span = evaluator.span_outside_libraries(span);
     match holds.truth() {
         Some(true) => {}
         Some(false) if condition.is_required => {
@@ -30,7 +32,10 @@ pub fn impose(
         }
         Some(false) => {
             let warning = Diagnostic::warning("outside-validity", span, condition.message);
-            evaluator.report(warning.here("this qualifies the result"));
+            evaluator.report(match is_moved {
+                true => warning,
+                false => warning.here("this qualifies the result"),
+            });
         }
         None if evaluator.model.graph.is_pending(holds) => {}
         None => return Ok(Some(evaluator.add_condition(condition, span))),
@@ -46,7 +51,7 @@ pub fn blame_negative(
     function: &str,
     span: Span,
 ) -> Term {
-    let is_users = !evaluator.program.is_standard(span.file);
+    let is_users = !evaluator.program.is_library(span);
     if !is_users
         || !evaluator.model.graph.is_random(operand)
         || evaluator.model.graph.depends_on_time(operand)

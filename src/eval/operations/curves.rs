@@ -97,7 +97,7 @@ pub fn curve_field(evaluator: &Evaluator, curve: &CurveValue, name: &str) -> Opt
     let time = match name {
         "rises_until" => evaluator.model.graph.rises_until(curve.id),
         "ends" => evaluator.model.graph.ends(curve.id),
-        "_settles" => curve.settles,
+        "settles" => curve.settles,
         _ => return None,
     };
     Some(Number::time(time).into())

@@ -5,14 +5,14 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::host::Script;
+use super::kinds::{Kinds, declares_kind};
 use super::modules::{Arrival, Global, GlobalId, GlobalState, LoadedModule, Override};
 use crate::diagnostic::{FileId, Sources, Span};
 use crate::eval::value::Value;
 use crate::eval::value::analysed::AnalysisDependencies;
 use crate::eval::value::function::Signature;
 use crate::eval::value::scope::{Code, ModuleId, is_private};
-use crate::eval::value::types::declared_kinds;
-use crate::syntax::{Name, Statement, Tree};
+use crate::syntax::{Name, Statement, StatementKind, Tree};
 use crate::units::Unit;
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub struct LoadedProgram {
     modules: Vec<LoadedModule>,
     globals: Vec<Global>,
     prelude: FxHashMap<Rc<str>, GlobalId>,
-    kinds: FxHashSet<Rc<str>>,
+    kinds: Kinds,
     by_identity: FxHashMap<String, ModuleId>,
     standard_files: FxHashSet<FileId>,
     loading: Vec<Script>,
@@ -48,8 +48,7 @@ impl LoadedProgram {
         &self.globals
     }
 
-    /// The kinds of model, such as `Fire`, that the standard library's functions return.
-    pub fn kinds(&self) -> &FxHashSet<Rc<str>> {
+    pub fn kinds(&self) -> &Kinds {
         &self.kinds
     }
 
@@ -57,7 +56,9 @@ impl LoadedProgram {
     pub fn add_module(&mut self, file: FileId, tree: Rc<Tree>, arrival: Arrival) -> Rc<Code> {
         if arrival.is_standard {
             self.standard_files.insert(file);
-            self.kinds.extend(declared_kinds(&tree));
+            self.kinds.add_standard(&tree);
+        } else {
+            self.kinds.add_builders(&tree);
         }
         let code = Rc::new(Code {
             module: ModuleId(self.modules.len()),
@@ -99,16 +100,21 @@ impl LoadedProgram {
         (first != id).then(|| self.global(first).name.span)
     }
 
+    /// Makes a module's public functions and values visible everywhere. Its imports stay its own.
     pub fn add_to_prelude(&mut self, module: ModuleId) {
-        for (name, global) in &self.modules[module.0].names {
-            let earlier = self.prelude.insert(name.clone(), *global);
-            assert!(earlier.is_none(), "the prelude declares `{name}` twice");
+        let module = &self.modules[module.0];
+        for (name, &global) in module.names.iter().filter(|(name, _)| !is_private(name)) {
+            match &module.code.tree.statements[self.globals[global.0].statement].kind {
+                StatementKind::Use { .. } => {}
+                StatementKind::Function(function) if declares_kind(function) => {
+                    self.kinds.declare(name.clone(), global);
+                }
+                _ => {
+                    let earlier = self.prelude.insert(name.clone(), global);
+                    assert!(earlier.is_none(), "the prelude declares `{name}` twice");
+                }
+            }
         }
-    }
-
-    /// A name that the prelude is known to declare.
-    pub fn standard(&self, name: &str) -> GlobalId {
-        self.prelude[name]
     }
 
     pub fn loaded(&self, identity: &str) -> Option<ModuleId> {
@@ -192,30 +198,34 @@ impl LoadedProgram {
         self.standard_files.contains(&file)
     }
 
+    /// Whether this is the inside of a model: the standard library, or a user's function that builds
+    /// a fire or a member. Its events and branches are not the study's, and its faults lie with the caller.
+    pub fn is_library(&self, span: Span) -> bool {
+        self.is_standard(span.file) || self.kinds.is_in_builder(span)
+    }
+
     /// A module and those it goes on from, newest first.
     pub fn lineage(&self, module: ModuleId) -> impl Iterator<Item = &LoadedModule> {
         let parent = |module: &&LoadedModule| module.parent.map(|parent| self.module(parent));
         std::iter::successors(Some(self.module(module)), parent)
     }
 
-    pub fn in_prelude(&self, name: &str, code: &Code) -> Option<GlobalId> {
-        let global = self.prelude.get(name).copied();
-        global.filter(|_| code.is_standard || !is_private(name))
+    pub fn in_prelude(&self, name: &str) -> Option<GlobalId> {
+        self.prelude.get(name).copied()
     }
 
     /// Every top-level meaning of a name, the nearest first.
     pub fn candidates(&self, name: &str, code: &Code) -> impl Iterator<Item = GlobalId> {
         self.lineage(code.module)
             .filter_map(move |module| module.names.get(name).copied())
-            .chain(std::iter::once_with(move || self.in_prelude(name, code)).flatten())
+            .chain(std::iter::once_with(move || self.in_prelude(name)).flatten())
     }
 
     pub fn visible(&self, code: &Code) -> impl Iterator<Item = &str> {
         let declared = self
             .lineage(code.module)
             .flat_map(|module| module.names.keys());
-        let standard = self.prelude.keys().filter(|name| !is_private(name));
-        declared.chain(standard).map(|name| &**name)
+        declared.chain(self.prelude.keys()).map(|name| &**name)
     }
 
     pub fn exported(&self, module: ModuleId) -> impl Iterator<Item = &Rc<str>> {

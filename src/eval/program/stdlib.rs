@@ -30,9 +30,13 @@ pub fn prelude() -> impl Iterator<Item = Embedded> {
     folders.flat_map(Dir::files).filter_map(embedded)
 }
 
-/// The file behind `use std.NAME`.
+/// The file behind `use std.NAME`. A name with `_` is that of a module for the library's own use.
 pub fn module(name: &str) -> Option<Embedded> {
-    embedded(STDLIB.get_file(format!("{name}.fire"))?)
+    let path = match name.strip_prefix('_') {
+        Some(name) => format!("internal/{name}.fire"),
+        None => format!("{name}.fire"),
+    };
+    embedded(STDLIB.get_file(path)?)
 }
 
 pub fn module_names() -> impl Iterator<Item = &'static str> {

@@ -6,21 +6,17 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::operations::coercion::duplicate;
 use crate::eval::program::host::Script;
 use crate::eval::program::modules::{Arrival, GlobalState};
-use crate::eval::program::stdlib;
+use crate::eval::program::stdlib::{self, Embedded};
 use crate::eval::state::budget::MAX_CALLS;
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::value::Value;
-use crate::eval::value::scope::ModuleId;
+use crate::eval::value::scope::{ModuleId, is_private};
 use crate::syntax;
 use crate::syntax::{Name, StatementKind};
 
 pub fn load_prelude(evaluator: &mut Evaluator) {
     for file in stdlib::prelude() {
-        let arrival = Arrival {
-            is_standard: true,
-            ..Arrival::default()
-        };
-        let module = load_module(evaluator, &file.name, file.text, arrival);
+        let module = load_embedded(evaluator, &file, Arrival::default());
         evaluator.program.add_to_prelude(module);
     }
 }
@@ -98,18 +94,23 @@ pub fn import_standard(
     name: &Name,
     arrival: Arrival,
 ) -> Fallible<ModuleId> {
-    let Some(file) = stdlib::module(&name.text) else {
+    let is_visible = !is_private(&name.text) || evaluator.program.is_standard(name.span.file);
+    let Some(file) = stdlib::module(&name.text).filter(|_| is_visible) else {
         let problem = format!("the standard library has no module `{}`", name.text);
         let diagnostic = Diagnostic::error("unknown-module", name.span, problem);
         return evaluator.fail(diagnostic.suggest(&name.text, stdlib::module_names()));
     };
+    Ok(load_embedded(evaluator, &file, arrival))
+}
+
+pub fn load_embedded(evaluator: &mut Evaluator, file: &Embedded, arrival: Arrival) -> ModuleId {
     let arrival = Arrival {
         is_standard: true,
         ..arrival
     };
-    Ok(load_once(evaluator, file.name.clone(), |evaluator| {
+    load_once(evaluator, file.name.clone(), |evaluator| {
         load_module(evaluator, &file.name, file.text, arrival)
-    }))
+    })
 }
 
 fn import_file(

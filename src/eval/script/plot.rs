@@ -2,19 +2,25 @@
 
 use std::rc::Rc;
 
+use super::loading::load_embedded;
 use super::show::show_value;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{AXES, band_fractiles, sample_on_grid};
 use crate::engine::graph::Term;
-use crate::eval::expression::call::call_standard;
+use crate::eval::expression::call::call_value;
 use crate::eval::expression::dispatch::evaluate;
+use crate::eval::expression::names::module_member;
 use crate::eval::operations::draw::draw;
+use crate::eval::program::modules::Arrival;
+use crate::eval::program::stdlib;
 use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
 use crate::eval::value::describe::describe_unit;
+use crate::eval::value::function::ArgumentValue;
 use crate::eval::value::scope::Scope;
 use crate::eval::value::{CurveValue, Value, same_kind};
 use crate::results::{Chart, ChartAxis, Content, Drawing, Figure, Series, Shown};
 use crate::syntax::ExpressionId;
+use crate::syntax::Name;
 use crate::units::Unit;
 
 /// The end of a curve that has none, in seconds.
@@ -60,12 +66,27 @@ fn curve_in(
     let merge = match (value, value.representative()) {
         (Value::Curve(curve), _) => return Ok(Some(curve.clone())),
         (Value::Record(record), _) => return Ok(record.curve("_gas")),
-        (_, Value::Curve(_)) => "_as_one_curve",
-        (_, Value::Record(record)) if record.get("_gas").is_some() => "_gas_as_one_curve",
+        (_, Value::Curve(_)) => "as_one_curve",
+        (_, Value::Record(record)) if record.is("Fire") => "gas_as_one_curve",
         _ => return Ok(None),
     };
+    let file = stdlib::module("_plots").expect("the standard library has this module");
+    let module = load_embedded(evaluator, &file, Arrival::default());
+    let merge = module_member(
+        evaluator,
+        module,
+        &Name {
+            text: merge.into(),
+            span,
+        },
+    )?;
     Ok(
-        match call_standard(evaluator, merge, vec![value.clone()], span)? {
+        match call_value(
+            evaluator,
+            merge,
+            &[ArgumentValue::new(value.clone(), span)],
+            span,
+        )? {
             Value::Curve(curve) => Some(curve),
             _ => None,
         },

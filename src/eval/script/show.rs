@@ -9,7 +9,7 @@ use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::value::analysed::Analysed;
 use crate::eval::value::record::{FieldValue, Record};
 use crate::eval::value::{CurveValue, Number, Value};
-use crate::results::{Quantity, Shown, ShownTable};
+use crate::results::{Quantity, Shown, ShownTable, Verdict};
 
 const MAX_SHOWN: usize = 1000;
 /// The depth to which lists and records are opened.
@@ -224,4 +224,32 @@ fn common_fields(items: &[Value]) -> Option<Vec<String>> {
     let is_table =
         !first.fields.is_empty() && first.fields.len() <= 100 && items.iter().all(is_alike);
     is_table.then(|| names(first).map(String::from).collect())
+}
+
+/// The declared fields of a verdict, once its analysis has run.
+pub fn verdict_of(evaluator: &mut Evaluator, value: &Value) -> Option<Verdict> {
+    let record = match value {
+        Value::Record(record) if record.is("Verdict") => record,
+        _ => return None,
+    };
+    let mut field = |name| Some(sketch(evaluator, &record.get(name)?.value));
+    match (
+        field("met")?,
+        field("conclusion")?,
+        field("reliability")?,
+        field("required_beta")?,
+    ) {
+        (
+            Shown::Truth(is_met),
+            Shown::Text(conclusion),
+            Shown::Reliability(reliability),
+            Shown::Quantity(required),
+        ) => Some(Verdict {
+            is_met,
+            conclusion,
+            reliability,
+            required_beta: required.value,
+        }),
+        _ => None,
+    }
 }

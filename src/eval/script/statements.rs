@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::plot::run_plot;
-use super::show::{certain_quantity, show_value, sketch};
+use super::show::{certain_quantity, show_value, sketch, verdict_of};
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::eval::expression::dispatch::evaluate;
 use crate::eval::expression::names::force;
@@ -86,6 +86,7 @@ fn execute(
                 Ok(Some(Content::Analysis {
                     name,
                     result: show_value(evaluator, &value, span)?,
+                    verdict: verdict_of(evaluator, &value),
                 }))
             }
             _ => Ok(None),

@@ -123,10 +123,19 @@ impl Evaluator {
 
     /// `span`, or if that is in the standard library, the innermost call that is not.
     pub fn user_span(&self, span: Span) -> Span {
+        self.first_place(span, |place| !self.program.is_standard(place.file))
+    }
+
+    /// Like `user_span`, but it also leaves the user's own fires and members.
+    pub fn span_outside_libraries(&self, span: Span) -> Span {
+        self.first_place(span, |place| !self.program.is_library(*place))
+    }
+
+    fn first_place(&self, span: Span, is_wanted: impl Fn(&Span) -> bool) -> Span {
         let calls = self.calls.innermost_first().map(|(_, call)| call);
         std::iter::once(span)
             .chain(calls)
-            .find(|span| !self.program.is_standard(span.file))
+            .find(is_wanted)
             .unwrap_or(span)
     }
 

@@ -50,11 +50,11 @@ pub fn evaluate_annotation(
     })
 }
 
-fn form_of(evaluator: &mut Evaluator, product: &Product) -> Fallible<TypeForm> {
+pub fn form_of(evaluator: &mut Evaluator, product: &Product) -> Fallible<TypeForm> {
     if let Some(name) = only_name(product) {
         match &*name.text {
             "Quantity" => return Ok(TypeForm::Number(None)),
-            "Probability" => return Ok(TypeForm::Probability),
+            "Probability" | "Fraction" => return Ok(TypeForm::Share(name.text.clone())),
             "Temperature" => return Ok(TypeForm::Number(Unit::named("°C"))),
             "Curve" => return Ok(TypeForm::Curve(None)),
             "List" => return Ok(TypeForm::List(None)),
@@ -80,7 +80,7 @@ pub fn type_names(evaluator: &Evaluator) -> impl Iterator<Item = &str> {
     let words = Dimension::names()
         .chain(BUILT_IN)
         .chain(QUALIFIERS.map(|(word, _)| word));
-    let kinds = evaluator.program.kinds().iter().map(|kind| &**kind);
+    let kinds = evaluator.program.kinds().names();
     kinds.chain(words.map(|word| -> &str { word }))
 }
 

@@ -54,7 +54,7 @@ fn conform_with(
                 qualify(evaluator, &number, qualifiers, subject)?;
                 Ok(number.into())
             }
-            (Some(TypeForm::Probability), Value::Number(number)) => {
+            (Some(TypeForm::Share(_)), Value::Number(number)) => {
                 let number = fit_subject(evaluator, number, &Unit::plain(), expected, subject)?;
                 let above =
                     evaluator

@@ -37,6 +37,8 @@ pub struct Closure {
     pub scope: Scope,
     /// A function declared in a block is not in its own scope until it is called.
     pub names_itself: bool,
+    /// It is part of the standard library, or of a model that the user builds.
+    pub is_library: bool,
     /// Those of the block or model that it came from, which its results rest on.
     pub conditions: Vec<Tag>,
 }
@@ -45,6 +47,8 @@ pub struct Closure {
 pub enum FunctionBody {
     Written(ExpressionId),
     Native(NativeId),
+    /// The declaration of a kind, whose parameters are its fields.
+    Kind,
 }
 
 pub struct Signature {
@@ -81,12 +85,12 @@ impl Invocation {
         let Closure {
             signature,
             body,
-            scope,
+            is_library,
             ..
         } = &*self.function;
         let kind = signature.result.as_ref().and_then(|result| result.kind());
-        let is_analysis = kind.is_some_and(|kind| &**kind == "Analysis");
-        if !scope.code.is_standard || (is_analysis && matches!(body, FunctionBody::Written(_))) {
+        let is_analysis = kind.is_some_and(|kind| matches!(&**kind, "Analysis" | "Verdict"));
+        if !is_library || (is_analysis && matches!(body, FunctionBody::Written(_))) {
             return None;
         }
         let parameters = self.function.signature.parameters.iter().zip(&self.slots);

@@ -109,11 +109,6 @@ impl Value {
             return self;
         };
         let record = Rc::make_mut(&mut shared);
-        let function = &origin.invocation.function;
-        if record.kind.is_none() && function.scope.code.is_standard {
-            let result = function.signature.result.as_ref();
-            record.kind = result.and_then(|result| result.kind()).cloned();
-        }
         origin.inputs.retain(|(name, _)| record.get(name).is_none());
         for (name, value) in origin.inputs.iter().cloned() {
             record.fields.insert(
@@ -174,6 +169,14 @@ impl Value {
         match self {
             Value::Record(record) => record.analysed.as_deref(),
             _ => None,
+        }
+    }
+
+    pub fn has_kind_of(&self, other: &Value) -> bool {
+        match (self.representative(), other.representative()) {
+            (Value::Number(own), Value::Number(other)) => same_kind(&own.unit, &other.unit),
+            (Value::Record(own), Value::Record(other)) => own.kind == other.kind,
+            (own, other) => std::mem::discriminant(own) == std::mem::discriminant(other),
         }
     }
 

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::analysed::Analysed;
 use super::function::{ArgumentValue, Invocation};
-use super::scope::is_private;
+use super::scope::{ModuleId, is_private};
 use super::{CurveValue, Value};
 use crate::engine::analysis::Tag;
 use crate::syntax::Name;
@@ -16,6 +16,8 @@ use crate::syntax::Name;
 pub struct Record {
     /// Such as `Fire`.
     pub kind: Option<Rc<str>>,
+    /// A special case of that kind, as a `Verdict` is of an `Analysis`.
+    pub special_kind: Option<Rc<str>>,
     pub fields: Vec<FieldValue>,
     /// The calls that made it, innermost first: a user's model may wrap a standard one.
     pub origins: Vec<Rc<Origin>>,
@@ -49,6 +51,18 @@ pub struct FieldChange {
 }
 
 impl Record {
+    pub fn is(&self, kind: &str) -> bool {
+        [&self.kind, &self.special_kind]
+            .iter()
+            .any(|own| own.as_deref() == Some(kind))
+    }
+
+    /// Whether the function that first made it is declared in a module.
+    pub fn comes_from(&self, module: ModuleId) -> bool {
+        let first = self.origins.first();
+        first.is_some_and(|origin| origin.invocation.function.scope.code.module == module)
+    }
+
     pub fn curve(&self, name: &str) -> Option<Rc<CurveValue>> {
         match &self.get(name)?.value {
             Value::Curve(curve) => Some(curve.clone()),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::describe::{describe_kind, describe_unit};
 use super::{Value, same_kind};
-use crate::syntax::{Alternative, Name, Product, StatementKind, Tree};
+use crate::syntax::{Alternative, Function, Name, Product};
 use crate::units::{Dimension, Rational, Unit};
 
 pub const QUALIFIERS: [(&str, Qualifier); 7] = [
@@ -16,11 +16,13 @@ pub const QUALIFIERS: [(&str, Qualifier); 7] = [
     ("many", Qualifier::Many),
     ("named", Qualifier::Named),
 ];
-pub const BUILT_IN: [&str; 10] = [
+pub const BUILT_IN: [&str; 12] = [
     "Quantity",
     "Probability",
+    "Fraction",
     "Temperature",
     "Event",
+    "Boolean",
     "Text",
     "List",
     "Record",
@@ -52,7 +54,8 @@ pub struct ValueType {
 pub enum TypeForm {
     /// In a given kind of unit, or in any.
     Number(Option<Unit>),
-    Probability,
+    /// From 0 to 1, with its name: `Probability` or `Fraction`.
+    Share(Rc<str>),
     Curve(Option<Unit>),
     List(Option<ValueType>),
     /// Anything else that is known by its name alone, such as `Text` or `Fire`.
@@ -66,19 +69,13 @@ pub fn only_name(product: &Product) -> Option<&Name> {
     }
 }
 
-/// A standard function declares a kind of model by returning it.
-pub fn declared_kinds(tree: &Tree) -> impl Iterator<Item = Rc<str>> {
-    tree.statements.iter().filter_map(|statement| {
-        let StatementKind::Function(function) = &statement.kind else {
-            return None;
-        };
-        let [Alternative::Product(product)] = function.result.as_ref()?.alternatives.as_slice()
-        else {
-            return None;
-        };
-        let name = &only_name(product)?.text;
-        (!BUILT_IN.contains(&&**name) && Dimension::named(name).is_none()).then(|| name.clone())
-    })
+/// The kind of model that a function is declared to return.
+pub fn returned_kind(function: &Function) -> Option<&Rc<str>> {
+    let [Alternative::Product(product)] = function.result.as_ref()?.alternatives.as_slice() else {
+        return None;
+    };
+    let name = &only_name(product)?.text;
+    (!BUILT_IN.contains(&&**name) && Dimension::named(name).is_none()).then_some(name)
 }
 
 impl ValueType {
@@ -103,11 +100,11 @@ impl ValueType {
         let forms = self.forms.iter().map(|form| match form {
             TypeForm::Number(Some(unit)) => describe_unit(unit),
             TypeForm::Number(None) => "a number".into(),
-            TypeForm::Probability => "a probability".into(),
             TypeForm::Curve(Some(unit)) => format!("a curve of {}", describe_unit(unit)),
             TypeForm::Curve(None) => "a curve".into(),
             TypeForm::List(_) => "a list".into(),
-            TypeForm::Named(name) => describe_kind(name),
+            TypeForm::Named(name) if &**name == "Boolean" => "`true` or `false`".into(),
+            TypeForm::Share(name) | TypeForm::Named(name) => describe_kind(name),
         });
         forms.collect::<Vec<_>>().join(" or ")
     }
@@ -117,13 +114,13 @@ impl TypeForm {
     /// Whether the value is of this form, if not yet in the right unit.
     pub fn resembles(&self, value: &Value) -> bool {
         match (self, value) {
-            (TypeForm::Number(_) | TypeForm::Probability, Value::Number(_))
+            (TypeForm::Number(_) | TypeForm::Share(_), Value::Number(_))
             | (TypeForm::Curve(_), Value::Curve(_))
             | (TypeForm::List(_), Value::List(_)) => true,
             (TypeForm::Named(name), Value::Record(record)) => {
-                &**name == "Record" || record.kind.as_ref() == Some(name)
+                &**name == "Record" || record.is(name)
             }
-            (TypeForm::Named(name), Value::Event(_)) => &**name == "Event",
+            (TypeForm::Named(name), Value::Event(_)) => matches!(&**name, "Event" | "Boolean"),
             (TypeForm::Named(name), Value::Text(_)) => &**name == "Text",
             (TypeForm::Named(name), Value::Function(_) | Value::Curve(_)) => &**name == "Function",
             (TypeForm::Named(name), Value::Distribution(_)) => &**name == "Distribution",

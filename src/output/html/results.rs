@@ -17,31 +17,22 @@ const MAX_WARNINGS: usize = 20;
 fn conclusion(item: &Item) -> Option<(bool, String)> {
     let Content::Analysis {
         name,
-        result: Shown::Record { fields, .. },
+        verdict: Some(verdict),
+        ..
     } = &item.content
     else {
         return None;
     };
-    let field = |wanted: &str| Some(&fields.iter().find(|(name, _)| name == wanted)?.1);
-    match ["met", "conclusion", "reliability", "required_beta"].map(field) {
-        [
-            Some(Shown::Truth(is_met)),
-            Some(Shown::Text(text)),
-            Some(Shown::Reliability(found)),
-            Some(Shown::Quantity(required)),
-        ] => {
-            let beta = Claim::beta(&found.probability).alone();
-            let required = Some(required.value).filter(|required| required.is_finite());
-            let required = required.map_or(String::new(), |required| {
-                format!(", and {required:.2} is required")
-            });
-            Some((
-                *is_met,
-                format!("The target of {name} is {text}. Beta is {beta}{required}."),
-            ))
-        }
-        _ => None,
-    }
+    let beta = Claim::beta(&verdict.reliability.probability).alone();
+    let required = match verdict.required_beta {
+        required if required.is_finite() => format!(", and {required:.2} is required"),
+        _ => String::new(),
+    };
+    let conclusion = &verdict.conclusion;
+    Some((
+        verdict.is_met,
+        format!("The target of {name} is {conclusion}. Beta is {beta}{required}."),
+    ))
 }
 
 pub fn verdict(page: &mut Page, report: &Report, sources: &Sources) {
@@ -107,6 +98,7 @@ pub fn verdict(page: &mut Page, report: &Report, sources: &Sources) {
         let Content::Analysis {
             name,
             result: Shown::Reliability(result),
+            ..
         } = &item.content
         else {
             return None;

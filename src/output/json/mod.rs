@@ -78,7 +78,7 @@ impl JsonWriter {
                 source: Some(sources.phrase(item.span)),
                 statement,
             }),
-            Content::Analysis { name, result } => {
+            Content::Analysis { name, result, .. } => {
                 let value = value::shown(result);
                 let entry = JsonAnalysis { value, statement };
                 self.run.analyses.insert(name.clone(), entry);

@@ -40,7 +40,7 @@ impl Transcript {
             Content::Printed(values) => (Block::Printed, value::printed(values)),
             Content::Plot { values, .. } => (Block::Analysis, plotted(item, values)),
             Content::Check(check) => (Block::Checks, check::lines(check, item.span, sources)),
-            Content::Analysis { name, result } => (Block::Analysis, named(name, result)),
+            Content::Analysis { name, result, .. } => (Block::Analysis, named(name, result)),
         };
         let margin = if block == Block::Checks {
             check::MARGIN

@@ -9,7 +9,7 @@ use crate::syntax::report::SyntaxErrors;
 
 const GRAMMAR: &str = include_str!("../../../grammar/fire.ebnf");
 
-static STDLIB: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/stdlib/prelude");
+static STDLIB: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/stdlib");
 
 enum Form {
     Literal(String),
@@ -138,13 +138,24 @@ fn accepts(rules: &HashMap<String, Form>, text: &str) -> bool {
     .contains(&end)
 }
 
+/// The texts in a folder and in the folders below it.
+fn texts_in(folder: &'static include_dir::Dir) -> Vec<&'static str> {
+    let entries = folder.entries().iter();
+    let texts = entries.flat_map(|entry| match entry {
+        include_dir::DirEntry::Dir(inner) => texts_in(inner),
+        include_dir::DirEntry::File(file) => {
+            Vec::from_iter(std::str::from_utf8(file.contents()).ok())
+        }
+    });
+    texts.collect()
+}
+
 #[test]
 fn the_grammar_accepts_our_scripts() {
     let rules = rules();
-    for script in scripts()
-        .into_iter()
-        .chain(STDLIB.files().filter_map(|file| file.contents_utf8()))
-    {
+    let library = ["prelude", "internal"].map(|name| texts_in(STDLIB.get_dir(name).unwrap()));
+    assert!(library.iter().all(|texts| !texts.is_empty()));
+    for script in scripts().into_iter().chain(library.concat()) {
         assert!(accepts(&rules, script), "{script:.200}");
     }
 }
