@@ -11,7 +11,7 @@ pub fn arrange(tokens: &mut Vec<Token>, text: &str) {
     for index in 0..tokens.len() {
         let mut token = tokens[index];
         // Where a line break is dropped, it must still end a unit.
-        token.is_spaced |= text[..token.start as usize].ends_with(['\n', '\r']);
+        token.is_spaced |= matches!(text.as_bytes()[..token.start as usize], [.., b'\n' | b'\r']);
         let (here, inside) = (&tokens[index..], open.last().copied());
         match token.kind {
             Kind::Newline if inside.is_some_and(|opener| opener != Kind::OpenBrace) => {

@@ -185,6 +185,7 @@ impl Kind {
     }
 
     /// The bracket that closes this one.
+    #[inline]
     pub fn closer(self) -> Option<Kind> {
         match self {
             Kind::OpenParenthesis => Some(Kind::CloseParenthesis),
@@ -194,6 +195,7 @@ impl Kind {
         }
     }
 
+    #[inline]
     pub fn is_closer(self) -> bool {
         use Kind::*;
         matches!(self, CloseParenthesis | CloseBracket | CloseBrace)

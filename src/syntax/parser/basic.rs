@@ -12,6 +12,7 @@ pub type Input<'a, 'b> = InputRef<'a, 'b, Tokens<'a>, Setup<'a>>;
 
 /// Gives the next token without taking it, if `test` accepts the tokens from here on. They end
 /// with `Kind::End`, so a test may look one past any other token.
+#[inline]
 fn peek<'a>(
     input: &mut Input<'a, '_>,
     expected: Option<Expected>,

@@ -40,7 +40,11 @@ pub fn expression<'a>() -> Rule<'a, ExpressionId> {
 }
 
 fn is_lone_atom(here: &[Token]) -> bool {
-    let is_last = |next: Kind| next == Kind::Comma || next.is_closer() || next.ends_line();
+    let is_last = |next: Kind| {
+        matches!(next, Kind::Comma | Kind::Then | Kind::Else)
+            || next.is_closer()
+            || next.ends_line()
+    };
     match here[0].kind {
         Kind::Number if here[1].kind == Kind::Name => is_last(here[2].kind),
         kind => kind.is_atom() && is_last(here[1].kind),
