@@ -67,7 +67,7 @@ pub fn report(
         page.prose(&description);
     }
     page.0 += &body.0;
-    page.element("h2", "", "RunRecord of the run");
+    page.element("h2", "", "Record of the run");
     page.element("p", "", &format!("Computed by fire {} with seed {}. The same version, seed and files give the same figures.", env!("CARGO_PKG_VERSION"), report.seed));
     let files: Vec<_> = record
         .files
