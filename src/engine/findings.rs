@@ -208,3 +208,19 @@ pub struct OverTime {
     /// Among the samples that fail: pairs of a probability and its fractile.
     pub failure_times: Vec<(f64, f64)>,
 }
+
+/// The parts of a system by their share of its failures, the largest first.
+#[derive(Clone, Debug, Default)]
+pub struct Ranking {
+    /// Groups of members that share variables. Empty if there are none.
+    pub rooms: Vec<RankedPart>,
+    pub members: Vec<RankedPart>,
+}
+
+/// A part, or several that are alike.
+#[derive(Clone, Debug)]
+pub struct RankedPart {
+    pub names: Vec<String>,
+    /// Of all of them together. A failure of several parts at once is shared out among those.
+    pub share: f64,
+}

@@ -62,6 +62,8 @@ pub fn reliability() -> Reliability {
     };
     let unseen = probability(Accuracy::AtMost, 1e-7, 5.203);
     Reliability {
+        alike_variables: Vec::new(),
+        ranking: Default::default(),
         probability: sampled(3.9123e-5, 3.94987, 0.025),
         method: "importance sampling".to_owned(),
         evaluations: 120_000,

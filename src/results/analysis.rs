@@ -2,7 +2,8 @@
 
 use super::Quantity;
 pub use crate::engine::findings::{
-    Accuracy, Component, CutSets, OutcomeResult, OverTime, Probability, TreeResult,
+    Accuracy, Component, CutSets, OutcomeResult, OverTime, Probability, RankedPart, Ranking,
+    TreeResult,
 };
 
 #[derive(Clone, Debug)]
@@ -15,6 +16,10 @@ pub struct Reliability {
     pub notes: Vec<String>,
     /// The variables at the most likely failure point, the most influential first.
     pub variables: Vec<Influence>,
+    /// For a system, the same with the variables of one `~` taken together, each with their number.
+    /// Empty if none are alike.
+    pub alike_variables: Vec<(Influence, usize)>,
+    pub ranking: Ranking,
     /// One entry for each event tree that the failure depends on.
     pub trees: Vec<TreeResult>,
     /// The chances, members and other events that failure is made of, the most critical first.
@@ -56,4 +61,21 @@ pub struct OutsideValidity {
     /// The random variables that decide it.
     pub variables: Vec<String>,
     pub share_of_failures: f64,
+}
+
+impl Reliability {
+    /// The variables as a reader wants them: alike ones as one, with their number in the name.
+    pub fn grouped_variables(&self) -> Vec<Influence> {
+        let named = |(group, count): &(Influence, usize)| match count {
+            1 => group.clone(),
+            _ => Influence {
+                name: format!("{} ({count} alike)", group.name),
+                ..group.clone()
+            },
+        };
+        match self.alike_variables.is_empty() {
+            true => self.variables.clone(),
+            false => self.alike_variables.iter().map(named).collect(),
+        }
+    }
 }

@@ -7,10 +7,10 @@ use super::context::{AnalysisWarning, Answer, Context, Monitor};
 use super::cut_sets::{all_cut_sets, cut_sets};
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
 use super::model::Model;
-use super::outcomes::{split_by_outcome, tree_result};
+use super::outcomes::{reported_trees, split_by_outcome, tree_result};
 use super::over_time::FailureHistory;
 use super::statistics::{Statistics, statistics};
-use crate::engine::findings::{Component, CutSet, CutSets, Probability, TreeResult};
+use crate::engine::findings::{Component, CutSet, CutSets, Probability, Ranking, TreeResult};
 use crate::engine::graph::Term;
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method, Warning};
 
@@ -63,6 +63,15 @@ impl Assessment {
         &self.cases.input_error.names
     }
 
+    /// Empty unless the event is a system.
+    pub fn ranking(&self, model: &Model) -> Ranking {
+        self.cases
+            .system
+            .as_ref()
+            .map(|system| system.ranking(model))
+            .unwrap_or_default()
+    }
+
     /// The most likely failure point. Remarks on it are added to `notes`.
     pub fn design_point(&self, model: &Model, notes: &mut Vec<String>) -> Option<DesignPoint> {
         design_point(model, self.failure, &self.cases, notes)
@@ -113,7 +122,7 @@ impl<'a> Analyser<'a> {
         } = assessment;
         let context = &mut self.context;
         let mut trees = Vec::new();
-        for (index, tree) in context.model.trees_in(*failure).iter().enumerate() {
+        for (index, tree) in reported_trees(context.model, *failure).iter().enumerate() {
             // The assessment's own cases are those of the first tree.
             let own = (index > 0).then(|| {
                 let events = split_by_outcome(context.model, *failure, tree);

@@ -53,8 +53,27 @@ pub fn audit(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
     if conditions.is_empty() && probability == 0.0 {
         return Audit::default();
     }
-    let failures = Failures::of(cases, FAILURES);
-    let (causes, outside) = breaches(model, failure, conditions, &failures)
+    let (failures, found) = match &cases.system {
+        Some(system) => {
+            let elements = system.failures_by_element(model);
+            let found = element_breaches(model, &elements);
+            (
+                Failures(
+                    elements
+                        .into_iter()
+                        .flat_map(|(_, failures)| failures.0)
+                        .collect(),
+                ),
+                found,
+            )
+        }
+        None => {
+            let failures = Failures::of(cases, FAILURES);
+            let found = breaches(model, failure, conditions, &failures);
+            (failures, found)
+        }
+    };
+    let (causes, outside) = found
         .into_iter()
         .partition(|breach| breach.condition.is_required);
     let defined: f64 = cases
@@ -77,6 +96,24 @@ pub fn audit(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
         suspect: suspect(model, &failures),
     });
     Audit { undefined, outside }
+}
+
+/// One breach for each limit, however many members exceed it. It names the variables of the first.
+fn element_breaches(model: &mut Model, elements: &[(Term, Failures)]) -> Vec<Breach> {
+    let mut joined: Vec<Breach> = Vec::new();
+    for (event, failures) in elements {
+        for breach in breaches(model, *event, model.conditions_in(*event), failures) {
+            match joined
+                .iter_mut()
+                .find(|known| known.condition.message == breach.condition.message)
+            {
+                Some(known) => known.share = (known.share + breach.share).min(1.0),
+                None => joined.push(breach),
+            }
+        }
+    }
+    joined.sort_by(|first, second| second.share.total_cmp(&first.share));
+    joined
 }
 
 fn breaches(

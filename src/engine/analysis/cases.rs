@@ -2,21 +2,21 @@
 //!
 //! Discrete variables are enumerated rather than sampled, so a rare branch is never left to luck.
 
+use super::model::Model;
+use super::system::{SystemEstimate, SystemFindings, components_in, estimate_system};
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::context::{AnalysisError, AnalysisWarning, Answer, Context};
+use super::context::{AnalysisWarning, Answer, Context};
 use super::diagram::{Diagram, Vertex};
 use super::input_error::InputError;
 use super::limit_state::Margin;
-use super::outcomes::split_by_outcome;
+use super::outcomes::{reported_trees, split_by_outcome};
 use crate::engine::findings::{Accuracy, Probability};
 use crate::engine::graph::{Term, without_decided};
 use crate::engine::methods;
-use crate::engine::methods::{
-    Control, Estimate, Method, Progress, RawEstimate, Stratum, StratumEstimate,
-};
+use crate::engine::methods::{Estimate, Method, RawEstimate, Stratum, StratumEstimate, Warning};
 
 /// One leaf of one event's diagram.
 pub struct Case {
@@ -40,6 +40,8 @@ pub struct Cases {
     /// `None` if everything was exact. Its strata have moved into the cases.
     pub estimate: Option<Estimate>,
     pub input_error: InputError,
+    /// If the events were sampled component by component.
+    pub system: Option<SystemFindings>,
 }
 
 impl Case {
@@ -84,7 +86,15 @@ impl Cases {
     }
 
     /// The change of pf for a change in the probability of each chance of the diagrams.
-    pub fn slopes(&self) -> BTreeMap<u32, f64> {
+    pub fn slopes(&self, model: &Model) -> BTreeMap<u32, f64> {
+        if let Some(system) = &self.system {
+            let scaled = |(chance, slope): (u32, f64)| (chance, slope * self.pf());
+            return system
+                .relative_slopes(model)
+                .into_iter()
+                .map(scaled)
+                .collect();
+        }
         let mut slopes = BTreeMap::new();
         for (event, diagram) in self.diagrams.iter().enumerate() {
             let own = self.all.iter().filter(|case| case.event == event);
@@ -180,13 +190,13 @@ impl Cases {
 
 /// The cases are those of the event's first tree, if it has one.
 pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> Answer<Cases> {
-    let events = match context.model.trees_in(event).first() {
+    let events = match reported_trees(context.model, event).first() {
         Some(tree) => split_by_outcome(context.model, event, tree),
         None => vec![event],
     };
     let mut cases = estimate_cases(context, &events, method)?;
     cases.input_error = InputError::of(context.model, &events, &cases.own_total(), || {
-        cases.slopes()
+        cases.slopes(context.model)
     });
     if cases.input_error.is_undecided {
         context.warnings.push(AnalysisWarning::Undecided);
@@ -196,12 +206,18 @@ pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> Ans
 
 /// Estimates the probability that one of `events` happens. They must exclude each other.
 pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) -> Answer<Cases> {
-    let split = |&event: &Term| {
-        let event = without_decided(&mut context.model.graph, event, |term| {
-            context.model.variables.support(term)
-        });
-        Diagram::of(&mut context.model.graph, &context.model.variables, event)
-    };
+    let Model {
+        graph, variables, ..
+    } = &mut *context.model;
+    let undecided = |event: &Term| without_decided(graph, *event, |term| variables.support(term));
+    let events: Vec<Term> = events.iter().map(undecided).collect();
+    if let Some(system) =
+        context.run_method(|model, control| estimate_system(model, &events, method, control))?
+    {
+        return Ok(system_cases(&events, system));
+    }
+    let split =
+        |event: &Term| Diagram::of(&mut context.model.graph, &context.model.variables, *event);
     let diagrams: Vec<Diagram> = events.iter().map(split).collect();
     let mut all = Vec::new();
     for (event, diagram) in diagrams.iter().enumerate() {
@@ -221,6 +237,7 @@ pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) ->
             all,
             estimate: None,
             input_error: InputError::default(),
+            system: None,
         });
     }
     let known = certain.iter().fold(0.0, |sum, case| sum + case.pf());
@@ -242,7 +259,16 @@ pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) ->
         .iter()
         .map(|margin| margin as &dyn methods::LimitState);
     let strata: Vec<Stratum> = open.iter().zip(states).map(stratum).collect();
-    let mut estimate = run_method(context, &strata, known, method)?;
+    let mut estimate =
+        context.run_method(|_, control| methods::estimate(&strata, known, method, control))?;
+    if matches!(
+        method,
+        Method::ImportanceSampling { .. } | Method::Form | Method::Sorm
+    ) {
+        estimate.warnings.extend(
+            components_in(context.model, &events).map(|count| Warning::ManyComponents { count }),
+        );
+    }
     for ((case, margin), estimate) in open.iter_mut().zip(&margins).zip(estimate.strata.drain(..)) {
         case.sampled = Some(Sampled {
             standards: margin.tape.standards().to_vec(),
@@ -254,29 +280,34 @@ pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) ->
         all,
         estimate: Some(estimate),
         input_error: InputError::default(),
+        system: None,
     })
 }
 
-fn run_method(
-    context: &mut Context,
-    strata: &[Stratum],
-    known: f64,
-    method: Method,
-) -> Answer<Estimate> {
-    let monitor = context.monitor;
-    let progress = |Progress {
-                        evaluations,
-                        expected,
-                    }| {
-        let done = expected.map_or(0.0, |expected| evaluations as f64 / expected.max(1) as f64);
-        monitor.progress(done.min(1.0), evaluations);
+/// Each event is one case, whose failures the findings hold.
+fn system_cases(events: &[Term], system: SystemEstimate) -> Cases {
+    let case = |(event, probability): (usize, RawEstimate)| {
+        let estimate = StratumEstimate {
+            probability,
+            method: system.estimate.method,
+            regions: Vec::new(),
+            failure_points: Vec::new(),
+        };
+        Case {
+            event,
+            leaf: events[event],
+            probability: 1.0,
+            sampled: Some(Sampled {
+                standards: Vec::new(),
+                estimate,
+            }),
+        }
     };
-    let control = Control {
-        seed: context.seed,
-        cancel: monitor.interrupted(),
-        progress: &progress,
-    };
-    let outcome = methods::estimate(strata, known, method, &control);
-    monitor.end_progress();
-    outcome.map_err(AnalysisError::Method)
+    Cases {
+        diagrams: events.iter().copied().map(Diagram::whole).collect(),
+        all: system.events.into_iter().enumerate().map(case).collect(),
+        estimate: Some(system.estimate),
+        input_error: InputError::default(),
+        system: Some(system.findings),
+    }
 }

@@ -1,5 +1,6 @@
 //! How much each component of a system matters: its chances, members and other events.
 
+use super::system::SystemFindings;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cases::{Cases, estimate_event};
@@ -39,6 +40,7 @@ fn sampled_components(model: &Model, failure: Term) -> Vec<(NodeId, String)> {
                 None,
                 Operation::Binary(Binary::And | Binary::Or)
                 | Operation::Unary(Unary::Not)
+                | Operation::AtLeast(_)
                 | Operation::Select,
             ) => {
                 open.extend(model.graph.inputs(id).iter().rev());
@@ -61,8 +63,14 @@ pub fn measure_components(
         return Ok(Vec::new());
     }
     let mut components = chance_components(context.model, cases, pf, &system);
-    let parts = sampled_components(context.model, failure);
-    if !parts.is_empty() {
+    let parts = if cases.system.is_some() {
+        Vec::new()
+    } else {
+        sampled_components(context.model, failure)
+    };
+    if let Some(findings) = &cases.system {
+        components.extend(traced_components(context, findings, pf, &system)?);
+    } else if !parts.is_empty() {
         let failures = Failures::of(cases, FAILURES);
         let mut measured = Vec::new();
         for (id, name) in parts {
@@ -89,6 +97,35 @@ pub fn measure_components(
         }
     }
     components.sort_by(|first, second| second.1.criticality.total_cmp(&first.1.criticality));
+    Ok(components)
+}
+
+/// The measures of a system's named events, from the failures that were traced to them.
+fn traced_components(
+    context: &mut Context,
+    findings: &SystemFindings,
+    pf: f64,
+    system: &Probability,
+) -> Answer<Vec<(Term, Component)>> {
+    let mut events = findings.named_events(context.model);
+    events.sort_by(|first, second| second.criticality.total_cmp(&first.criticality));
+    let (mut components, mut known) = (Vec::new(), FxHashMap::<usize, Probability>::default());
+    for event in events.into_iter().take(MAX_SAMPLED) {
+        let probability = match event.element {
+            Some((_, class)) if known.contains_key(&class) => known[&class].clone(),
+            Some((element, class)) => {
+                let found =
+                    context.run_method(|_, control| findings.probability_of(element, control))?;
+                known.entry(class).or_insert(found).clone()
+            }
+            None => estimate_event(context, event.event, COMPONENT_METHOD)?.total(),
+        };
+        let shares = [event.in_failures, event.criticality];
+        components.push((
+            event.event,
+            component(event.name, probability, shares, pf, system),
+        ));
+    }
     Ok(components)
 }
 
@@ -126,7 +163,11 @@ fn chance_components(
         component.birnbaum = birnbaum;
         Some((form.term, component))
     };
-    cases.slopes().into_iter().filter_map(measure).collect()
+    cases
+        .slopes(model)
+        .into_iter()
+        .filter_map(measure)
+        .collect()
 }
 
 fn component(

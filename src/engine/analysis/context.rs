@@ -1,5 +1,6 @@
 //! What every step of an analysis works with, and what can go wrong in one.
 
+use crate::engine::methods::{Control, Progress};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -50,6 +51,31 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Runs a method, which reports its progress and stops when asked.
+    pub fn run_method<T>(
+        &mut self,
+        method: impl FnOnce(&mut Model, &Control) -> Result<T, MethodError>,
+    ) -> Answer<T> {
+        let monitor = self.monitor;
+        let progress = |Progress {
+                            evaluations,
+                            expected,
+                        }| {
+            let done = expected.map_or(0.0, |expected| evaluations as f64 / expected.max(1) as f64);
+            monitor.progress(done.min(1.0), evaluations);
+        };
+        let outcome = method(
+            self.model,
+            &Control {
+                seed: self.seed,
+                cancel: monitor.interrupted(),
+                progress: &progress,
+            },
+        );
+        monitor.end_progress();
+        outcome.map_err(AnalysisError::Method)
+    }
+
     pub fn stop_if_interrupted(&self) -> Answer<()> {
         match self.monitor.interrupted().load(Relaxed) {
             true => Err(AnalysisError::Method(MethodError::Cancelled)),

@@ -3,6 +3,7 @@
 //! Each path fixes some discrete variables, and its leaf is what remains of the term. For a fault
 //! tree the leaves are just true and false, and this is a binary decision diagram.
 
+use crate::engine::graph::with_counts_expanded;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -49,6 +50,14 @@ struct Builder<'a> {
 }
 
 impl Diagram {
+    /// The diagram that splits on nothing.
+    pub fn whole(term: Term) -> Diagram {
+        Diagram {
+            levels: Vec::new(),
+            vertices: vec![Vertex::Leaf(term)],
+        }
+    }
+
     /// Splits `term` on all its discrete variables or, if that gives too many cases, on the rarest.
     /// The others stay in the leaves and are sampled.
     pub fn of(graph: &mut Graph, variables: &Variables, term: Term) -> Diagram {
@@ -96,16 +105,23 @@ impl Diagram {
             combinations = combinations.saturating_mul(level.cases.len());
             combinations <= MAX_UNCERTAIN_LEAVES
         });
-        Self::build(graph, term, rarest).unwrap_or(Diagram {
-            levels: Vec::new(),
-            vertices: vec![Vertex::Leaf(term)],
-        })
+        Self::build(graph, term, rarest).unwrap_or(Diagram::whole(term))
     }
 
     /// Levels are in the order of first use, which keeps related events together. With the last on
     /// top, a long series is built in one pass; with the first on top, a deep tree whose branches
     /// share events is hundreds of times smaller. So both get their turn.
     fn build(graph: &mut Graph, term: Term, mut levels: Vec<DiagramLevel>) -> Option<Diagram> {
+        let size = |id: NodeId| match graph.node(id).operation {
+            Operation::AtLeast(count) => 2 * count * graph.inputs(id).len(),
+            _ => 0,
+        };
+        let term = match graph.reachable(&[term]).into_iter().map(size).sum() {
+            _ if levels.is_empty() => term,
+            0 => term,
+            1..MAX_NEW_NODES => with_counts_expanded(graph, term),
+            _ => return None,
+        };
         let most_nodes = graph.len() + MAX_NEW_NODES;
         for steps in BUDGETS.into_iter().flat_map(|steps| [steps; 2]) {
             if let Some(vertices) = Self::attempt(graph, term, &levels, [steps, most_nodes]) {

@@ -18,6 +18,9 @@ pub struct Failures(pub Vec<FailedSample>);
 impl Failures {
     /// About `size` of them.
     pub fn of(cases: &Cases, size: f64) -> Failures {
+        if let Some(system) = &cases.system {
+            return system.failures();
+        }
         let total: f64 = cases.pf();
         let mut failures = Vec::new();
         for case in cases.all.iter().filter(|case| case.pf() > 0.0) {

@@ -18,10 +18,26 @@ const NOTABLE_SHARE: f64 = 0.1;
 pub struct DesignPoint {
     pub standards: Coordinates,
     pub alphas: BTreeMap<u32, f64>,
+    /// All variables in groups, if a system has several that are alike; else empty.
+    pub alike: Vec<AlikeVariables>,
+}
+
+/// Variables that one `~` draws, such as the strength of each member.
+#[derive(Clone)]
+pub struct AlikeVariables {
+    /// Such as `beams[*].strength`.
+    pub name: String,
+    pub count: usize,
+    /// For a change in all of them at once.
+    pub alpha: f64,
+    /// The one that stands for them at the design point.
+    pub example: u32,
 }
 
 /// A continuous variable at the design point.
 pub struct Sensitivity {
+    /// The number of the variable.
+    pub variable: u32,
     pub name: String,
     /// The variable's value.
     pub term: Term,
@@ -44,6 +60,9 @@ pub fn design_point(
     cases: &Cases,
     notes: &mut Vec<String>,
 ) -> Option<DesignPoint> {
+    if let Some(system) = &cases.system {
+        return system.design_point(model, notes);
+    }
     let mut ways = Vec::new();
     for (case, sampled) in cases
         .all
@@ -109,7 +128,11 @@ pub fn design_point(
             .copied()
             .zip(main.region.design_point.iter().copied()),
     );
-    Some(DesignPoint { standards, alphas })
+    Some(DesignPoint {
+        standards,
+        alphas,
+        alike: Vec::new(),
+    })
 }
 
 /// The continuous variables, the most influential first.
@@ -128,7 +151,7 @@ pub fn sensitivities(model: &Model, failure: Term, point: &DesignPoint) -> Vec<S
             .or(variable.forms.first())
             .filter(|form| form.is_continuous())
         {
-            entries.push((variable, form, alpha));
+            entries.push((standard, form, alpha));
         }
     }
     let terms: Vec<Term> = entries.iter().map(|(_, form, _)| form.term).collect();
@@ -138,7 +161,8 @@ pub fn sensitivities(model: &Model, failure: Term, point: &DesignPoint) -> Vec<S
     );
     let mut influences: Vec<Sensitivity> = (entries.iter().enumerate())
         .map(|(index, (variable, form, alpha))| Sensitivity {
-            name: variable.name.clone(),
+            variable: *variable,
+            name: model.variables.get(*variable).name.clone(),
             term: form.term,
             alpha: *alpha,
             design_value: design_values[index],

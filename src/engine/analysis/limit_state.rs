@@ -82,6 +82,7 @@ fn comparisons(graph: &Graph, event: Term) -> Vec<NodeId> {
         match graph.node(id).operation {
             Operation::Binary(Binary::And | Binary::Or)
             | Operation::Unary(Unary::Not)
+            | Operation::AtLeast(_)
             | Operation::Mark(_) => {
                 open.extend(graph.inputs(id).iter().rev());
             }

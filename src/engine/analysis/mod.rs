@@ -20,6 +20,7 @@ mod outcomes;
 mod over_time;
 mod rare;
 mod statistics;
+mod system;
 #[cfg(test)]
 mod tests;
 mod weighted;

@@ -60,12 +60,14 @@ pub struct Model {
     tags: FxHashMap<(Term, String), Tag>,
     /// By the [`Model::core`] of the event.
     event_names: FxHashMap<NodeId, EventName>,
+    /// For a named event with some of its inputs fixed, the event that it was.
+    originals: FxHashMap<NodeId, NodeId>,
     /// The events on which the user's own formulas branch.
     branches: FxHashSet<Term>,
 }
 
 /// A term, and then what each of the marks and requirements around it holds.
-fn layers(graph: &Graph, term: Term) -> impl Iterator<Item = Term> {
+pub fn layers(graph: &Graph, term: Term) -> impl Iterator<Item = Term> {
     std::iter::successors(Some(term), |term| {
         let node = graph.node(term.node()?);
         match (&node.operation, &*node.inputs) {
@@ -149,6 +151,33 @@ impl Model {
         {
             *old = EventName::Declared(name());
         }
+    }
+
+    /// The named event that an event is, or was before some of its inputs were fixed.
+    pub fn component(&self, core: NodeId) -> Option<NodeId> {
+        Some(core)
+            .filter(|core| self.event_names.contains_key(core))
+            .or(self.originals.get(&core).copied())
+    }
+
+    /// `term` with some nodes replaced. The named events within it stay components.
+    pub fn substitute(&mut self, term: Term, replacements: &FxHashMap<NodeId, Term>) -> Term {
+        let named: Vec<(NodeId, NodeId)> = self
+            .graph
+            .reachable(&[term])
+            .into_iter()
+            .filter_map(|id| Some((id, self.component(id)?)))
+            .collect();
+        let roots: Vec<Term> = std::iter::once(term)
+            .chain(named.iter().map(|(id, _)| Term::Node(*id)))
+            .collect();
+        let new = self.graph.substitute(&roots, replacements);
+        for ((_, original), new) in named.into_iter().zip(&new[1..]) {
+            if let Some(core) = self.core(*new) {
+                self.originals.entry(core).or_insert(original);
+            }
+        }
+        new[0]
     }
 
     pub fn component_name(&self, core: NodeId) -> Option<&str> {

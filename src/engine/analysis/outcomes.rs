@@ -1,6 +1,7 @@
 //! Failure by the outcomes of an event tree.
 
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 use super::cases::{Cases, estimate_cases};
 use super::context::{Answer, Context};
@@ -23,6 +24,15 @@ static IS_DEFINED: ColumnFunction = ColumnFunction {
     },
 };
 
+/// The event trees by whose outcomes a failure is reported. Each takes an analysis, so where
+/// every room has its own, none is.
+pub fn reported_trees(model: &Model, failure: Term) -> Vec<Rc<EventTree>> {
+    const MAX_TREES: usize = 4;
+    Some(model.trees_in(failure))
+        .filter(|trees| trees.len() <= MAX_TREES)
+        .unwrap_or_default()
+}
+
 /// `term` where a leaf is reached: without the branches that are not taken there.
 pub fn at_leaf(model: &mut Model, term: Term, leaf: &Leaf) -> Term {
     let mut known = FxHashMap::default();
@@ -38,7 +48,7 @@ pub fn at_leaf(model: &mut Model, term: Term, leaf: &Leaf) -> Term {
         let opposite = model.graph.unary(Unary::Not, Term::Node(id));
         known.extend(opposite.node().map(|opposite| (opposite, Term::FALSE)));
     }
-    model.graph.substitute(&[term], &known)[0]
+    model.substitute(term, &known)
 }
 
 /// Failure together with each outcome of the tree.

@@ -23,7 +23,9 @@ impl Monitor for Silent {
 }
 
 pub fn draw(model: &mut Model, name: &str, law: Law) -> Term {
-    let index = model.variables.add(name.into(), law.cases());
+    let index = model
+        .variables
+        .add(name.into(), name.len() as u32, law.cases());
     let standard = model.graph.standard(index);
     let term = law.term(&mut model.graph, standard);
     model

@@ -138,6 +138,9 @@ fn bounds_of(graph: &Graph, id: NodeId, of: impl Fn(Term) -> Option<Bounds>) -> 
     let size = |[low, high]: Bounds| [low.max(-high).max(0.0), high.max(-low)];
     Some(match &graph.node(id).operation {
         Operation::Standard(_) => ANY,
+        Operation::AtLeast(_) => inputs
+            .iter()
+            .try_fold(ANY, |any, event| of(*event).map(|_| any))?,
         Operation::Mark(_) => input(0)?,
         Operation::Select => input(0).and(Some(hull(&[input(1)?, input(2)?].concat())?))?,
         Operation::Table(table) => input(0).and(hull(&table.ys))?,

@@ -208,6 +208,32 @@ impl Graph {
         }
     }
 
+    /// The event that at least `count` of the events happen.
+    pub fn at_least(&mut self, count: usize, events: &[Term]) -> Term {
+        let certain = events
+            .iter()
+            .filter(|event| event.truth() == Some(true))
+            .count();
+        let open: Vec<Term> = events
+            .iter()
+            .copied()
+            .filter(|event| event.truth().is_none())
+            .collect();
+        let count = count.saturating_sub(certain);
+        let mut join = |operator, empty| {
+            open.iter()
+                .fold(empty, |joined, event| self.binary(operator, joined, *event))
+        };
+        match count {
+            0 => Term::TRUE,
+            1 => join(Binary::Or, Term::FALSE),
+            _ if count > open.len() => Term::FALSE,
+            _ if count == open.len() => join(Binary::And, Term::TRUE),
+            _ if open.iter().all(|event| event.node().is_none()) => Term::NAN,
+            _ => self.add(Operation::AtLeast(count), &open),
+        }
+    }
+
     /// Interpolates at `x` between points with ascending `xs`, and is level beyond the ends.
     pub fn table(&mut self, xs: &[f64], ys: &[f64], x: Term) -> Term {
         assert_eq!(xs.len(), ys.len(), "a table has one value for each point");

@@ -111,6 +111,8 @@ pub enum Operation {
     Binary(Binary),
     /// An event, the value if it happens, and the value if not.
     Select,
+    /// Events, of which this many must happen.
+    AtLeast(usize),
     /// Where to read the table.
     Table(Arc<LinearTable>),
     /// The arguments.

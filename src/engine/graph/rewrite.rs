@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Formula, Graph, NodeId, Operation, Term};
+use super::{Binary, Formula, Graph, NodeId, Operation, Term};
 
 /// The nodes that `inputs` leads to from the roots, each after its inputs, first inputs first.
 pub(super) fn in_dependency_order<Inputs>(
@@ -45,6 +45,29 @@ impl Graph {
         let entered = |term: &Term| enters(self, *term);
         let roots: Vec<Term> = roots.iter().copied().filter(entered).collect();
         in_dependency_order(&roots, |id| self.inputs(id).iter().copied().filter(entered))
+    }
+
+    /// The operands of a chain of one operator, such as the terms of a sum, from left to right. One
+    /// that is repeated is given once, unless the operator counts it each time.
+    pub fn operands(&self, id: NodeId, operator: Binary) -> Vec<Term> {
+        let is_idempotent = matches!(
+            operator,
+            Binary::And | Binary::Or | Binary::Min | Binary::Max
+        );
+        let (mut operands, mut open, mut seen) =
+            (Vec::new(), vec![Term::Node(id)], FxHashSet::default());
+        while let Some(term) = open.pop() {
+            let is_new = seen.insert(term);
+            match term
+                .node()
+                .filter(|id| is_new && self.node(*id).operation == Operation::Binary(operator))
+            {
+                Some(link) => open.extend(self.inputs(link).iter().rev()),
+                None if is_new || !is_idempotent => operands.push(term),
+                None => {}
+            }
+        }
+        operands
     }
 
     /// The roots with some nodes replaced, folded anew.
@@ -93,6 +116,7 @@ impl Graph {
             Operation::Unary(operator) => self.unary(operator, inputs[0]),
             Operation::Binary(operator) => self.binary(operator, inputs[0], inputs[1]),
             Operation::Select => self.select(inputs[0], inputs[1], inputs[2]),
+            Operation::AtLeast(count) => self.at_least(count, inputs),
             Operation::Table(table) => self.look_up(table, inputs[0]),
             Operation::Call(function) => self.call(function, inputs),
             Operation::Mark(tag) => self.mark(tag, inputs[0]),

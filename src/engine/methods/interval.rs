@@ -136,6 +136,22 @@ pub fn total(known: f64, strata: &[(f64, RawEstimate)]) -> RawEstimate {
     sum
 }
 
+/// The probability that one of some events happens, which exclude each other.
+pub fn sum(events: &[RawEstimate]) -> RawEstimate {
+    if let [only] = events {
+        return *only;
+    }
+    let sum = total(
+        0.0,
+        &events.iter().map(|event| (1.0, *event)).collect::<Vec<_>>(),
+    );
+    RawEstimate {
+        survival: 1.0 - sum.pf,
+        survival_interval: [1.0 - sum.interval[1], 1.0 - sum.interval[0]],
+        ..sum
+    }
+}
+
 /// How far the interval reaches below and above pf, from whichever side has the digits.
 pub fn reach(of: &RawEstimate) -> [f64; 2] {
     if of.pf <= of.survival {

@@ -7,26 +7,31 @@
 mod allocation;
 mod analysis;
 mod approximation;
+mod centres;
 mod chains;
 mod cluster;
 mod explore;
 mod fit;
 mod hypercube;
-mod interval;
+pub mod interval;
 mod mixture;
 mod outcome;
 mod problem;
 mod regions;
 mod sampler;
 mod search;
+mod survey;
 mod tally;
 #[cfg(test)]
 mod tests;
 
 pub use analysis::estimate;
+pub use centres::centres_of_mass;
 pub use outcome::{
     Estimate, FailurePoint, MethodError, RawEstimate, Region, StratumEstimate, Warning,
 };
+pub use problem::SECOND;
+pub use survey::{Survey, survey};
 
 use crate::engine::findings::Accuracy;
 use std::sync::atomic::AtomicBool;

@@ -72,7 +72,7 @@ impl RawEstimate {
     }
 
     /// The smaller of `pf` and `survival`, to which a target for the error applies.
-    pub(super) fn rarer(&self) -> f64 {
+    pub fn rarer(&self) -> f64 {
         self.pf.min(self.survival)
     }
 
@@ -127,6 +127,12 @@ pub enum Warning {
     DisagreesWithSample { sampled_pf: f64, sampled_cov: f64 },
     /// The sampling error is itself uncertain.
     FewFailures { failures: u64 },
+    /// A single sample makes much of the variance.
+    UnsteadyError,
+    /// Some ways in which a system fails may not have been sampled.
+    PartlySearched,
+    /// The method follows design points, of which a system of so many components has too many.
+    ManyComponents { count: usize },
 }
 
 /// Why there is no estimate.

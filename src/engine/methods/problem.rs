@@ -123,6 +123,8 @@ pub struct Problem<'a> {
     pub population: usize,
     /// How many failure points are kept.
     pub kept_points: usize,
+    /// It is one of many, so its searches only need to show where to sample.
+    pub is_brief: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -139,8 +141,17 @@ impl<'a> Problem<'a> {
             dimension,
             cost,
             population,
+            is_brief: false,
             kept_points: (10_000 / crowding.max(dimension / 100))
                 .clamp(MIN_KEPT_POINTS, 16 * population),
+        }
+    }
+
+    pub fn brief(limit_state: &'a dyn LimitState, meter: &'a WorkCounter<'a>) -> Self {
+        Self {
+            population: 2 * WIDTH,
+            is_brief: true,
+            ..Self::new(limit_state, meter, 1)
         }
     }
 

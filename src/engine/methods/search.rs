@@ -86,7 +86,8 @@ pub fn design_points(
                 .iter()
                 .all(|design| design.depth_of(&lead.point) < -0.1)
         });
-        let spent = round >= problem.population / 48 && problem.evaluations() > affordable;
+        let spent = round >= problem.population / 48
+            && (problem.is_brief || problem.evaluations() > affordable);
         if spent || found.len() == known || leads.is_empty() {
             break;
         }
@@ -215,7 +216,13 @@ fn converge(
     let mut active: Vec<GradientSearch> =
         problem.particles(starts)?.into_iter().map(begin).collect();
     // The error in beta is about the square of this, and that in the alphas this over beta.
-    let tolerance = if problem.is_costly() { 5e-3 } else { 1e-5 };
+    let tolerance = if problem.is_brief {
+        3e-2
+    } else if problem.is_costly() {
+        5e-3
+    } else {
+        1e-5
+    };
     let mut ended = Vec::new();
     for _ in 0..MAX_ITERATIONS {
         let points: Vec<NormalPoint> = active

@@ -238,6 +238,23 @@ impl Mixing {
         Mixing(groups(links).into_iter().map(decomposed).collect())
     }
 
+    /// For each correlated variable, the weight of each independent one in it.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, Vec<(usize, f64)>)> {
+        self.0.iter().flat_map(|(members, _, root)| {
+            let row = move |row: usize| {
+                members
+                    .iter()
+                    .enumerate()
+                    .map(|(column, source)| (*source, root[(row, column)]))
+                    .collect()
+            };
+            members
+                .iter()
+                .enumerate()
+                .map(move |(index, member)| (*member, row(index)))
+        })
+    }
+
     /// Rough nanoseconds per point.
     pub fn cost(&self) -> f64 {
         self.0.iter().fold(0.0, |sum, (members, ..)| {

@@ -26,6 +26,8 @@ pub enum Law {
 
 pub struct Variable {
     pub name: String,
+    /// The same for all variables that one place in a script draws.
+    pub site: u32,
     /// For a variable with few values, such as a chance, the probability of each; else empty.
     pub cases: Vec<VariableCase>,
     /// Usually one. A variant of a model may give the same draw other parameters.
@@ -122,9 +124,10 @@ impl VariableForm {
 
 impl Variables {
     /// A new variable, which has no form yet.
-    pub fn add(&mut self, name: String, cases: Vec<VariableCase>) -> u32 {
+    pub fn add(&mut self, name: String, site: u32, cases: Vec<VariableCase>) -> u32 {
         self.all.push(Variable {
             name,
+            site,
             cases,
             forms: Vec::new(),
         });

@@ -1,5 +1,6 @@
 //! Questions about failure. Each gives `None` while the script is only being checked.
 
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 use super::ask::{ask, is_due};
@@ -66,14 +67,34 @@ pub fn reliability_of(
     let sensitivities = design_point
         .iter()
         .flat_map(|point| assessment.sensitivities(&evaluator.model, point));
+    let (numbers, variables): (Vec<u32>, Vec<Influence>) = sensitivities
+        .filter_map(|each| Some((each.variable, influence(evaluator, each)?)))
+        .unzip();
+    let places: FxHashMap<u32, usize> = numbers.into_iter().zip(0..).collect();
+    let alike = design_point
+        .iter()
+        .flat_map(|point| &point.alike)
+        .filter_map(|group| {
+            let example = variables[*places.get(&group.example)?].clone();
+            Some((
+                Influence {
+                    name: group.name.clone(),
+                    alpha: group.alpha,
+                    ..example
+                },
+                group.count,
+            ))
+        });
+    let mut alike_variables: Vec<(Influence, usize)> = alike.collect();
+    alike_variables.sort_by(|first, second| second.0.alpha.abs().total_cmp(&first.0.alpha.abs()));
     let result = Rc::new(Reliability {
         probability: assessment.probability(),
         method: assessment.method().into(),
         evaluations: assessment.evaluations(),
         notes,
-        variables: sensitivities
-            .filter_map(|each| influence(evaluator, each))
-            .collect(),
+        variables,
+        alike_variables,
+        ranking: assessment.ranking(&evaluator.model),
         trees: Vec::new(),
         components: Vec::new(),
         cut_sets: None,
@@ -266,6 +287,19 @@ pub fn describe(warning: &Warning, beta: f64) -> (String, &'static str) {
                 percent(sampled_cov)
             ),
             sample_instead,
+        ),
+        Warning::UnsteadyError => (
+            "a few samples decide the estimate, so its error may be much larger than stated".into(),
+            "compare with `method = subset_simulation()`, or with another seed",
+        ),
+        Warning::PartlySearched => (
+            "the system can fail in more ways than the search could cover, so pf may be too low"
+                .into(),
+            "compare with `method = subset_simulation()`, or with `monte_carlo()` if pf is not too small",
+        ),
+        Warning::ManyComponents { count } => (
+            format!("this is a system of {count} components, of which this method may miss most"),
+            "leave `method` out: the default takes each component by itself",
         ),
         Warning::FewFailures { failures } => (
             format!("the estimate rests on only {failures} of the samples"),

@@ -86,21 +86,6 @@ fn at_least(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         );
         return evaluator.fail(Diagnostic::error("impossible-value", span, problem));
     }
-    // `reached[k]` is the event that at least k of the events so far happen.
-    let mut reached = vec![Term::FALSE; count + 1];
-    reached[0] = Term::TRUE;
-    for (event, _) in events {
-        evaluator.spend(count, call.span)?;
-        for needed in (1..=count).rev() {
-            let with_this = evaluator
-                .model
-                .graph
-                .binary(Binary::And, reached[needed - 1], event);
-            reached[needed] = evaluator
-                .model
-                .graph
-                .binary(Binary::Or, reached[needed], with_this);
-        }
-    }
-    Ok(Value::Event(reached[count]))
+    let events: Vec<Term> = events.into_iter().map(|(event, _)| event).collect();
+    Ok(Value::Event(evaluator.model.graph.at_least(count, &events)))
 }

@@ -85,7 +85,10 @@ fn variable_at(
         evaluator.user_span(span),
         evaluator.calls.name(),
     );
-    evaluator.model.variables.add(name, cases)
+    evaluator
+        .model
+        .variables
+        .add(name, evaluator.source_map.site(span), cases)
 }
 
 /// A drawn choice, from the event of each option.

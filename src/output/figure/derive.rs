@@ -77,7 +77,7 @@ fn reliability(result: &Reliability) -> Vec<(String, Drawing)> {
             .map(|history| ("Beta over time".into(), Drawing::Chart(over_time(history)))),
     );
     let alphas: Vec<_> = result
-        .variables
+        .grouped_variables()
         .iter()
         .take(MAX_BARS)
         .map(|variable| (variable.name.clone(), variable.alpha))

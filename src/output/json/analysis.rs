@@ -4,7 +4,7 @@ use super::value::{fractiles, measure, quantity};
 use crate::results::schema::*;
 use crate::results::{
     Accuracy, Component, CutSets, Influence, OutcomeResult, OutsideValidity, OverTime, Probability,
-    Provenance, Reliability, TreeResult, Undefined,
+    Provenance, RankedPart, Reliability, TreeResult, Undefined,
 };
 use crate::units::{Dimension, Unit};
 
@@ -83,6 +83,24 @@ pub fn reliability(result: &Reliability) -> JsonReliability {
         undefined: result.undefined.as_ref().map(undefined),
         outside_validity: result.validity.iter().map(outside).collect(),
         notes: result.notes.clone(),
+        system: (!result.ranking.members.is_empty()).then(|| system(result)),
+    }
+}
+
+fn system(result: &Reliability) -> JsonSystem {
+    let part = |part: &RankedPart| JsonRankedPart {
+        names: part.names.clone(),
+        share_of_failures: JsonNumber(part.share),
+    };
+    let group = |(group, count): &(Influence, usize)| JsonAlikeVariables {
+        name: group.name.clone(),
+        count: *count,
+        alpha: JsonNumber(group.alpha),
+    };
+    JsonSystem {
+        rooms: result.ranking.rooms.iter().map(part).collect(),
+        members: result.ranking.members.iter().map(part).collect(),
+        alike_variables: result.alike_variables.iter().map(group).collect(),
     }
 }
 

@@ -6,11 +6,12 @@ use crate::output::layout::{TextTable, counted, indent, paragraph, shorten};
 use crate::output::numbers::{self, Claim, decimals, percent};
 use crate::output::style::{CAUTION, FAINT, STRONG, clean, paint};
 use crate::results::{
-    Accuracy, Influence, OutsideValidity, Quantity, Reliability, TreeResult, Undefined,
+    Accuracy, Influence, OutsideValidity, Quantity, Ranking, Reliability, TreeResult, Undefined,
 };
 
 /// With more variables than this, those with a negligible alpha are not listed.
 const FEW_VARIABLES: usize = 12;
+const FEW_MEMBERS: usize = 6;
 const MAX_VARIABLES: usize = 20;
 const NEGLIGIBLE_ALPHA: f64 = 0.05;
 pub const MAX_NAME_LENGTH: usize = 42;
@@ -53,9 +54,19 @@ pub fn opening(result: &Reliability) -> Vec<String> {
 
 pub fn sections(result: &Reliability) -> Vec<TextTable> {
     let mut tables: Vec<_> = result.over_time.iter().map(system::over_time).collect();
-    tables.push(variables(&result.variables));
+    tables.push(variables(&result.grouped_variables()));
     tables.extend(result.trees.iter().map(tree));
-    tables.push(system::components(&result.components));
+    let Ranking { rooms, members } = &result.ranking;
+    // A few named components are better told by all their measures.
+    let count: usize = members.iter().map(|member| member.names.len()).sum();
+    if count > FEW_MEMBERS || result.components.len() < count {
+        tables.extend([
+            system::ranked("room or group", rooms),
+            system::ranked("member", members),
+        ]);
+    } else {
+        tables.push(system::components(&result.components));
+    }
     tables.extend(result.cut_sets.iter().map(system::cut_sets));
     tables
 }

@@ -5,10 +5,11 @@ use crate::output::layout::Align::{Left, Right};
 use crate::output::layout::{TextTable, shorten};
 use crate::output::numbers::{self, Claim, decimals, percent};
 use crate::output::style::clean;
-use crate::results::{Component, CutSets, OverTime, Summary};
+use crate::results::{Component, CutSets, OverTime, RankedPart, Summary};
 use crate::units::{Dimension, Unit, format_number};
 
 const MAX_ROWS: usize = 15;
+const MAX_RANKED: usize = 6;
 
 fn name(text: &str) -> String {
     shorten(&clean(text), MAX_NAME_LENGTH)
@@ -82,6 +83,32 @@ pub fn components(all: &[Component]) -> TextTable {
         ),
         all.len(),
     )
+}
+
+/// The parts of a system with the largest shares of its failures.
+pub fn ranked(heading: &str, parts: &[RankedPart]) -> TextTable {
+    let (listed, others) = parts.split_at(parts.len().min(MAX_RANKED));
+    let row = |part: &RankedPart| {
+        let alike = match part.names.len() {
+            1 => String::new(),
+            count => format!(" and {} alike", count - 1),
+        };
+        let share = if part.share > 0.0 {
+            percent(part.share)
+        } else {
+            "none seen".into()
+        };
+        vec![name(&part.names[0]) + &alike, share, bar(part.share)]
+    };
+    let columns = [(heading, Left), ("share of failures", Right), ("", Left)];
+    let mut grid = TextTable::new(&columns, &listed.iter().map(row).collect::<Vec<_>>());
+    if !others.is_empty() {
+        let count: usize = others.iter().map(|part| part.names.len()).sum();
+        let share = percent(others.iter().map(|part| part.share).sum());
+        grid.footer
+            .push(format!("and {count} more, with {share} together"));
+    }
+    grid
 }
 
 pub fn cut_sets(sets: &CutSets) -> TextTable {

@@ -65,6 +65,29 @@ pub struct JsonReliability {
     pub undefined: Option<JsonUndefined>,
     pub outside_validity: Vec<JsonOutsideValidity>,
     pub notes: Vec<String>,
+    /// Only for a system that was sampled component by component.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub system: Option<JsonSystem>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct JsonSystem {
+    pub rooms: Vec<JsonRankedPart>,
+    pub members: Vec<JsonRankedPart>,
+    pub alike_variables: Vec<JsonAlikeVariables>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct JsonRankedPart {
+    pub names: Vec<String>,
+    pub share_of_failures: JsonNumber,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct JsonAlikeVariables {
+    pub name: String,
+    pub count: usize,
+    pub alpha: JsonNumber,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]

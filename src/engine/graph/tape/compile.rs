@@ -1,5 +1,6 @@
 //! Turning nodes into instructions.
 
+use crate::engine::graph::gates::AT_LEAST;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -202,6 +203,7 @@ impl<'graph> Compiler<'graph> {
         let inputs = self.graph.inputs(id);
         match self.graph.node(id).operation {
             Operation::Inlined => vec![inputs[0]],
+            Operation::AtLeast(count) => [&[(count as f64).into()], inputs].concat(),
             Operation::Formula | Operation::Process(..) => Vec::new(),
             Operation::Query(_) => {
                 let mut terms = vec![inputs[1], inputs.get(2).copied().unwrap_or(Term::ZERO)];
@@ -256,6 +258,7 @@ impl<'graph> Compiler<'graph> {
             Operation::Binary(operator) => Opcode::Binary(*operator),
             Operation::Select => Opcode::Select,
             Operation::Table(table) => Opcode::Table(table.clone()),
+            Operation::AtLeast(_) => Opcode::Call(&AT_LEAST),
             Operation::Call(function) => Opcode::Call(function),
             Operation::Query(query) => Opcode::Query(*query, self.curves[&node.inputs[0]]),
         };
