@@ -93,12 +93,6 @@ pub fn merged(aims: Vec<Aim>) -> Vec<Aim> {
     kept
 }
 
-fn apply(values: &mut [f64], function: impl Fn(Lanes) -> Lanes + Copy) {
-    vectorised!(values = values => for block in values.chunks_mut(WIDTH) {
-        function(Lanes::load(block)).store(block);
-    });
-}
-
 fn exponentiate(values: &mut [f64]) {
     vectorised!(values = values => for block in values.chunks_mut(WIDTH) {
         Lanes::load(block).max(-300.0).min(300.0).exp().store(block);
@@ -183,9 +177,9 @@ impl Proposal {
                     .zip(&shares)
                     .for_each(|(total, share)| *total += share);
                 // About the mean of a standard normal variable beyond beta.
-                apply(&mut shifts, |beta| {
-                    ((beta + (beta * beta + 2.0).sqrt()) * 0.5).min(MAX_SHIFT)
-                });
+                for beta in &mut shifts {
+                    *beta = (0.5 * (*beta + (*beta * *beta + 2.0).sqrt())).min(MAX_SHIFT);
+                }
                 mixture.push((target, shifts, shares));
             }
             for (_, _, shares) in &mut mixture[start..] {
