@@ -29,7 +29,9 @@ const CHUNK_MEMORY: f64 = 2e6;
 /// The failures that are traced in each round of sampling, and the work for them.
 const TRACED_FAILURES: usize = 4000;
 const TRACING_WORK: f64 = 0.15 * SECOND;
-const MAX_TRACED_ELEMENTS: usize = 100_000;
+const MAX_TRACED_ELEMENTS: usize = 50_000;
+/// Once the samples give pf to this error, the failures traced from them are enough.
+const TRACED_COV: f64 = 0.06;
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -127,6 +129,7 @@ impl Estimator<'_> {
         let (mut moments, mut failures) = (Moments::default(), Vec::new());
         let mut wanted =
             affordable(goal.min_work).max(MIN_SAMPLES.min(affordable(goal.max_work)).max(16.0));
+        let mut is_traced = self.is_traced;
         for round in 0.. {
             let chunks = ((wanted - moments.samples) / chunk as f64).ceil().max(2.0) as usize;
             let expected = self.evaluations.load(Relaxed)
@@ -134,11 +137,7 @@ impl Estimator<'_> {
             let run = |index: usize| {
                 let quota = |total: usize| (index + 1) * total / chunks - index * total / chunks;
                 let tracing = (
-                    if self.is_traced {
-                        quota(TRACED_FAILURES)
-                    } else {
-                        0
-                    },
+                    if is_traced { quota(TRACED_FAILURES) } else { 0 },
                     chunks.min(TRACED_FAILURES) as f64,
                 );
                 let (values, mut traced) = self.chunk(
@@ -169,6 +168,7 @@ impl Estimator<'_> {
                 failures.extend(traced);
             }
             let estimate = moments.estimate();
+            is_traced &= estimate.cov().is_none_or(|cov| cov > TRACED_COV);
             let (growth, work) = match estimate.accuracy {
                 Accuracy::Sampled if moments.dominance() > MAX_DOMINANCE => (GROWTH, goal.max_work),
                 Accuracy::Sampled => (

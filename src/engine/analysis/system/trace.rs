@@ -1,10 +1,15 @@
 //! Follows a sample back down its plan, to one failure: the elements that fail, and where.
 
+use smallvec::SmallVec;
+
 use super::batch::Batch;
 use super::classes::Classes;
 use super::plan::{Step, StepKind};
 use super::sample::Finding;
 use crate::engine::numeric::stream::Random;
+
+/// A number for each count. Most gates need only a few.
+type Row = SmallVec<[f64; 8]>;
 
 /// One failure of the system.
 #[derive(Default)]
@@ -22,7 +27,7 @@ pub struct SystemFailure {
 pub struct FailedElement {
     pub element: usize,
     /// The value of each column of its tape. Empty for an exact one.
-    pub point: Vec<f64>,
+    pub point: SmallVec<[f64; 4]>,
     /// Of the blame, which each gate shares out among its failed parts that were sampled.
     pub share: f64,
     /// Below 1 where more parts of a gate failed than it needs.
@@ -94,7 +99,7 @@ impl Tracer<'_> {
         failure: &mut SystemFailure,
         parts: &mut Vec<FailedPart>,
     ) {
-        self.work += 100.0;
+        self.work += 150.0;
         let mut failed = |element: Option<usize>, is_undefined: bool| {
             let point = |element| {
                 let columns = self
@@ -226,20 +231,20 @@ impl Tracer<'_> {
             }
             .unwrap_or_default()
         };
-        let weights: Vec<f64> = lefts
+        let weights: Row = lefts
             .iter()
             .enumerate()
             .map(|(own, weight)| weight * partners(own).iter().sum::<f64>())
             .collect();
-        let own = self.pick(weights.into_iter());
+        let own = self.pick(weights.iter().copied());
         let other = count.saturating_sub(own) + self.pick(partners(own).iter().copied());
         self.split(left, first, sample, [own, cap], counts);
         self.split(right, first + left.len(), sample, [other, cap], counts);
     }
 
     /// The probability of each count of some independent steps together.
-    fn distribution(&mut self, findings: &[Finding], sample: usize, cap: usize) -> Vec<f64> {
-        let (mut sum, mut next) = (vec![1.0], Vec::new());
+    fn distribution(&mut self, findings: &[Finding], sample: usize, cap: usize) -> Row {
+        let (mut sum, mut next) = (Row::from_slice(&[1.0]), Row::new());
         for finding in findings {
             let highest = finding.counts.rows().last().map_or(0, |(count, _)| count);
             next.clear();
@@ -252,7 +257,7 @@ impl Tracer<'_> {
                 {
                     next[(own + count).min(cap)] += probability * row[sample];
                 }
-                self.work += 10.0 + sum.len() as f64;
+                self.work += 25.0 + 1.5 * sum.len() as f64;
             }
             std::mem::swap(&mut sum, &mut next);
         }
