@@ -41,6 +41,7 @@ pub fn build_model(
     };
     let (place, written) = written_record(function).unwrap_or((body, &[]));
     let fields = &declaration.signature.parameters;
+    refuse_misspelt(evaluator, fields, written)?;
     refuse_missing(evaluator, kind, fields, record, place)?;
     let slot = |declared: &TypedParameter| {
         let name = declared.name();
@@ -95,6 +96,32 @@ fn written_record(function: &Closure) -> Option<(Span, &[Field])> {
         },
         _ => None,
     }
+}
+
+/// A misspelt field that has a default would otherwise be ignored in silence.
+fn refuse_misspelt(
+    evaluator: &mut Evaluator,
+    fields: &[TypedParameter],
+    written: &[Field],
+) -> Fallible<()> {
+    let names = || written.iter().map(|field| &field.path.names[0]);
+    let declared = || fields.iter().map(|field| &**field.name());
+    for name in names()
+        .filter(|name| name.text.starts_with('_') && declared().all(|field| field != &*name.text))
+    {
+        let unset = declared().filter(|field| names().all(|name| &*name.text != *field));
+        if let Some(meant) = unset
+            .into_iter()
+            .find(|field| strsim::osa_distance(field, &name.text) <= 2)
+        {
+            let problem = format!("`{}` is not one of the declared fields", name.text);
+            return evaluator.fail(
+                Diagnostic::error("unknown-field", name.span, problem)
+                    .hint(format!("did you mean `{meant}`?")),
+            );
+        }
+    }
+    Ok(())
 }
 
 fn refuse_missing(

@@ -120,6 +120,15 @@ impl Aiming<'_> {
                 let groups = std::iter::once(aims.all.clone())
                     .chain(higher.into_iter().map(|aims| aims.all));
                 draw.proposal = Proposal::new(groups.collect(), &draw.variables, MIN_SPREAD);
+                let probability = |aim: &&Aim| (aim.weight * pf_of(aim.beta)).to_bits();
+                if let Some(main) = aims.all.iter().max_by_key(probability) {
+                    // Inner draws need to be precise only as far as they are what makes failure rare.
+                    let inner_beta = main.spread_given(|_| true) * main.beta.max(0.0);
+                    let needed = (0.5 * inner_beta * inner_beta).ceil().max(1.0) as usize;
+                    draw.body.change_outermost_draws(&mut |inner| {
+                        inner.replicates = inner.replicates.min(needed)
+                    });
+                }
                 let outer = aims.all.into_iter().map(|aim| aim.without(&draw.variables));
                 Aims {
                     all: merged(outer.collect()),

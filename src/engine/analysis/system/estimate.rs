@@ -19,6 +19,8 @@ use crate::engine::numeric::Stream;
 const MIN_SAMPLES: f64 = 96.0;
 /// A sample grows at most by this factor before its error is looked at again.
 const GROWTH: f64 = 4.0;
+/// A draw gets at most so many replicates, which each sample keeps in memory.
+const MAX_REPLICATES: usize = 64;
 /// The work for tightening a bound, where one side has not been seen.
 const BOUND_WORK: f64 = 0.5 * SECOND;
 /// One sample may have this share of the variance before the error is not to be believed.
@@ -26,12 +28,16 @@ const MAX_DOMINANCE: f64 = 0.3;
 /// The points of an element that one piece of work should have, and the numbers that it may keep.
 const CHUNK_POINTS: [f64; 2] = [64.0, 256.0];
 const CHUNK_MEMORY: f64 = 2e6;
+const MAX_MEMORY: f64 = 1e7;
 /// The failures that are traced in each round of sampling, and the work for them.
 const TRACED_FAILURES: usize = 4000;
 const TRACING_WORK: f64 = 0.15 * SECOND;
 const MAX_TRACED_ELEMENTS: usize = 50_000;
 /// Once the samples give pf to this error, the failures traced from them are enough.
 const TRACED_COV: f64 = 0.06;
+
+/// The estimate of each sample, and the failures that were traced from them.
+type Piece = (Vec<f64>, Vec<SystemFailure>);
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -117,59 +123,28 @@ pub struct Estimator<'a> {
 impl Estimator<'_> {
     pub fn estimate(
         &self,
-        plan: &Step,
+        plan: &mut Step,
         goal: Goal,
         stream: Stream,
     ) -> Result<Sampled, MethodError> {
-        let workload = Workload::of(plan, self.classes);
-        let points = (CHUNK_MEMORY / workload.memory * workload.min_points)
-            .clamp(CHUNK_POINTS[0], CHUNK_POINTS[1]);
-        let chunk = (points / workload.min_points).ceil().max(1.0) as usize;
-        let affordable = |work: f64| work / workload.nanoseconds;
+        let mut workload = Workload::of(plan, self.classes);
         let (mut moments, mut failures) = (Moments::default(), Vec::new());
-        let mut wanted =
-            affordable(goal.min_work).max(MIN_SAMPLES.min(affordable(goal.max_work)).max(16.0));
-        let mut is_traced = self.is_traced;
+        let (mut is_traced, mut work) = (self.is_traced, 0.0);
+        let first_samples = MIN_SAMPLES
+            .min(0.5 * goal.max_work / workload.nanoseconds)
+            .max(16.0);
+        let mut more = first_samples.max(goal.min_work / workload.nanoseconds);
         for round in 0.. {
-            let chunks = ((wanted - moments.samples) / chunk as f64).ceil().max(2.0) as usize;
-            let expected = self.evaluations.load(Relaxed)
-                + ((chunks * chunk) as f64 * workload.evaluations) as u64;
-            let run = |index: usize| {
-                let quota = |total: usize| (index + 1) * total / chunks - index * total / chunks;
-                let tracing = (
-                    if is_traced { quota(TRACED_FAILURES) } else { 0 },
-                    chunks.min(TRACED_FAILURES) as f64,
-                );
-                let (values, mut traced) = self.chunk(
-                    plan,
-                    chunk,
-                    tracing,
-                    stream.child(round).child(index as u64),
-                );
-                traced
-                    .iter_mut()
-                    .for_each(|failure| failure.weight *= chunks as f64 / tracing.1);
-                let added = (chunk as f64 * workload.evaluations) as u64;
-                let evaluations = self.evaluations.fetch_add(added, Relaxed) + added;
-                (self.control.progress)(Progress {
-                    evaluations,
-                    expected: Some(expected),
-                });
-                (!self.control.cancel.load(Relaxed))
-                    .then_some((values, traced))
-                    .ok_or(MethodError::Cancelled)
-            };
-            for (values, traced) in (0..chunks)
-                .into_par_iter()
-                .map(run)
-                .collect::<Result<Vec<_>, _>>()?
+            for (values, traced) in
+                self.round(plan, &workload, more, is_traced, stream.child(round))?
             {
+                work += values.len() as f64 * workload.nanoseconds;
                 values.into_iter().for_each(|value| moments.add(value));
                 failures.extend(traced);
             }
             let estimate = moments.estimate();
             is_traced &= estimate.cov().is_none_or(|cov| cov > TRACED_COV);
-            let (growth, work) = match estimate.accuracy {
+            let (growth, allowed) = match estimate.accuracy {
                 Accuracy::Sampled if moments.dominance() > MAX_DOMINANCE => (GROWTH, goal.max_work),
                 Accuracy::Sampled => (
                     (estimate.standard_error / estimate.rarer() / goal.cov).powi(2),
@@ -177,22 +152,72 @@ impl Estimator<'_> {
                 ),
                 _ => (GROWTH, BOUND_WORK),
             };
-            wanted = (moments.samples * (1.15 * growth).min(GROWTH)).min(affordable(work));
-            if growth <= 1.0 || wanted <= moments.samples || workload.evaluations == 0.0 {
+            let affordable = (allowed - work) / workload.nanoseconds;
+            more = (moments.samples * ((1.15 * growth).min(GROWTH) - 1.0)).min(affordable);
+            if growth <= 1.0 || more < 1.0 || workload.evaluations == 0.0 {
                 break;
+            }
+            // Replicates share out their direction evenly, so they gain more than as many samples do.
+            let factor = (GROWTH * moments.samples.min(affordable / GROWTH) / MIN_SAMPLES)
+                .min(GROWTH) as usize;
+            if growth > GROWTH
+                && factor > 1
+                && workload.memory * (factor as f64) < MAX_MEMORY
+                && replicate(plan, factor)
+            {
+                workload = Workload::of(plan, self.classes);
+                more = (moments.samples.min(affordable / factor as f64)).max(MIN_SAMPLES);
+                moments = Moments::default();
             }
         }
         Ok(conclude(&moments, failures, &workload, goal))
     }
 
-    /// The estimate of each sample, and up to `count` failures, for 1 / `chunks` of the tracing work.
+    /// At least `samples` samples, in pieces of work.
+    fn round(
+        &self,
+        plan: &Step,
+        workload: &Workload,
+        samples: f64,
+        is_traced: bool,
+        stream: Stream,
+    ) -> Result<Vec<Piece>, MethodError> {
+        let points = (CHUNK_MEMORY / workload.memory * workload.min_points)
+            .clamp(CHUNK_POINTS[0], CHUNK_POINTS[1]);
+        let chunk = (points / workload.min_points).ceil().max(1.0) as usize;
+        let chunks = (samples / chunk as f64).ceil().max(2.0) as usize;
+        let added = (chunk as f64 * workload.evaluations) as u64;
+        let expected = Some(self.evaluations.load(Relaxed) + chunks as u64 * added);
+        let run = |index: usize| {
+            let quota = (index + 1) * TRACED_FAILURES / chunks - index * TRACED_FAILURES / chunks;
+            let tracing = (
+                if is_traced { quota } else { 0 },
+                chunks.min(TRACED_FAILURES) as f64,
+            );
+            let (values, mut traced) = self.chunk(plan, chunk, tracing, stream.child(index as u64));
+            traced.iter_mut().for_each(|failure| {
+                failure.weight *= chunks as f64 / tracing.1 * workload.evaluations.max(1.0)
+            });
+            let evaluations = self.evaluations.fetch_add(added, Relaxed) + added;
+            (self.control.progress)(Progress {
+                evaluations,
+                expected,
+            });
+            (!self.control.cancel.load(Relaxed))
+                .then_some((values, traced))
+                .ok_or(MethodError::Cancelled)
+        };
+        (0..chunks).into_par_iter().map(run).collect()
+    }
+
+    /// Traces up to `count` failures, for 1 / `chunks` of the tracing work.
     fn chunk(
         &self,
         plan: &Step,
         samples: usize,
         (count, chunks): (usize, f64),
         stream: Stream,
-    ) -> (Vec<f64>, Vec<SystemFailure>) {
+    ) -> Piece {
         let mode = if count > 0 {
             Mode::Recording
         } else {
@@ -270,4 +295,14 @@ fn conclude(
         failures,
         warnings,
     }
+}
+
+/// Gives the outermost draws more replicates. Returns whether any got more.
+fn replicate(plan: &mut Step, factor: usize) -> bool {
+    let mut is_changed = false;
+    plan.change_outermost_draws(&mut |draw| {
+        is_changed |= draw.replicates < MAX_REPLICATES;
+        draw.replicates = (draw.replicates * factor).min(MAX_REPLICATES);
+    });
+    is_changed
 }

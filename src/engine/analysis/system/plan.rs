@@ -109,6 +109,21 @@ impl Step {
         self.inner().into_iter().for_each(|step| step.walk(visit));
     }
 
+    /// Calls `change` for each draw within it that lies in no other.
+    pub fn change_outermost_draws(&mut self, change: &mut impl FnMut(&mut Draw)) {
+        match &mut self.kind {
+            StepKind::Exact(..) | StepKind::Test(_) => {}
+            StepKind::Gate(inner) => inner.change_outermost_draws(change),
+            StepKind::Sum(steps) => steps
+                .iter_mut()
+                .for_each(|step| step.change_outermost_draws(change)),
+            StepKind::Cases(_, cases) => cases
+                .iter_mut()
+                .for_each(|(_, step)| step.change_outermost_draws(change)),
+            StepKind::Draw(draw) => change(draw),
+        }
+    }
+
     /// The most tests, and the most draws, that hold at the same time.
     pub fn breadth(&self) -> [usize; 2] {
         let own = [

@@ -17,6 +17,7 @@ const RESOLUTION: f64 = 0.05;
 /// Below 1, it gives the less likely ways more points, since their probabilities are rough.
 const SHARE_POWER: f64 = 0.8;
 const MAX_SHIFT: f64 = 30.0;
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
 /// A way to fail, taken as flat: it happens where the sum of the coefficients times their variables,
 /// plus an independent normal part that brings the variance to 1, exceeds `beta`.
@@ -100,6 +101,16 @@ fn exponentiate(values: &mut [f64]) {
 }
 
 impl Target {
+    /// About its probability to the power [`SHARE_POWER`], for each of some betas.
+    fn shares(&self, betas: &[f64]) -> Vec<f64> {
+        let log_weight = libm::log(self.weight.max(f64::MIN_POSITIVE));
+        let logarithm =
+            |beta: &f64| SHARE_POWER * (log_weight - 0.5 * (beta + 0.6).max(0.0).powi(2));
+        let mut shares: Vec<f64> = betas.iter().map(logarithm).collect();
+        exponentiate(&mut shares);
+        shares
+    }
+
     /// The reliability index in each sample, or one for all if no outer variable matters.
     fn betas(&self, batch: &Batch, samples: usize) -> Vec<f64> {
         let mut betas = vec![self.beta; samples];
@@ -167,11 +178,11 @@ impl Proposal {
             let (start, mut totals) = (mixture.len(), vec![0.0; samples]);
             for target in group {
                 let mut shifts = target.betas(batch, samples);
-                let share = |beta: &f64| match group.len() {
-                    1 => 1.0,
-                    _ => libm::pow(target.weight * pf_of(*beta), SHARE_POWER).max(1e-200),
+                let shares = if group.len() == 1 {
+                    vec![1.0; samples]
+                } else {
+                    target.shares(&shifts)
                 };
-                let shares: Vec<f64> = shifts.iter().map(share).collect();
                 totals
                     .iter_mut()
                     .zip(&shares)
@@ -224,12 +235,14 @@ impl Proposal {
                     Some(*sum)
                 }));
             }
+            let mut pick = if mixture.len() > 1 {
+                random.uniform()
+            } else {
+                0.0
+            };
             for replicate in 0..replicates {
-                let pick = if mixture.len() > 1 {
-                    random.uniform()
-                } else {
-                    0.0
-                };
+                // Steps of the golden ratio spread the replicates evenly over the targets.
+                pick = (pick + GOLDEN_RATIO).fract();
                 let (target, shifts, _) = &mixture[cumulative
                     .partition_point(|sum| *sum < pick)
                     .min(mixture.len() - 1)];

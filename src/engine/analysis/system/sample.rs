@@ -14,6 +14,8 @@ use crate::engine::numeric::Stream;
 
 /// How soft the flat stand-in for a test is, in standard deviations.
 const SOFTNESS: f64 = 0.25;
+/// A sum over more counts than this needs full batches as much as a test does.
+const WIDE_BAND: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -172,7 +174,7 @@ pub struct Workload {
     pub evaluations: f64,
     /// The numbers that are kept while recording.
     pub memory: f64,
-    /// The fewest points on which any element is tested.
+    /// The fewest points on which any costly step works.
     pub min_points: f64,
 }
 
@@ -204,12 +206,18 @@ impl Workload {
                     .cap
                     .min(step.capacity + 1 - step.window.floor.min(step.capacity))
                     + 1;
+                if band > WIDE_BAND {
+                    self.min_points = self.min_points.min(points);
+                }
                 1.5 * (steps.len() * band) as f64
             }
             StepKind::Draw(draw) => {
                 points *= 2.0 * draw.replicates as f64;
                 self.memory += points * (draw.variables.len() + 1) as f64;
-                draw.proposal.cost() + 3.0 * draw.variables.len() as f64 + band + 5.0
+                draw.proposal.cost()
+                    + 3.0 * draw.variables.len() as f64
+                    + band
+                    + if draw.replicates > 1 { 35.0 } else { 15.0 }
             }
             _ => 2.0 * band,
         };

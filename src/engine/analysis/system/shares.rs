@@ -100,7 +100,7 @@ impl SystemFindings {
             is_traced: false,
         };
         Ok(estimator
-            .estimate(&plan, ELEMENT_GOAL, Stream::new(control.seed))?
+            .estimate(&mut plan, ELEMENT_GOAL, Stream::new(control.seed))?
             .probability
             .claim())
     }
