@@ -75,6 +75,44 @@ fn acceptance_scripts_pass() {
     test_each(&files_ending("tests/acceptance", ".fire"), faults_of_run);
 }
 
+/// The first line of a case says what it must do: "pass", "warn", "fail" or "be refused", joined by "or".
+fn faults_of_case(name: &str) -> Vec<String> {
+    let run = fire(Path::new(PROJECT), &["run", "--json", name], "");
+    let (report, text) = (run.json(), read(name));
+    let rule = text
+        .strip_prefix("# must")
+        .and_then(|rest| rest.split(['.', '\n']).next())
+        .unwrap_or("pass");
+    let diagnostics = report["diagnostics"].as_array().unwrap();
+    let is_doubtful = diagnostics
+        .iter()
+        .any(|each| each["code"] == "doubtful-estimate");
+    let has_checks = report["checks"][0].is_object();
+    let outcomes = [
+        ("pass", run.code == Some(0) && has_checks && !is_doubtful),
+        (
+            "warn",
+            matches!(run.code, Some(0 | 1)) && !diagnostics.is_empty(),
+        ),
+        ("fail", run.code == Some(1)),
+        ("be refused", run.code == Some(2) && !diagnostics.is_empty()),
+    ];
+    let behaves = outcomes
+        .iter()
+        .any(|(words, holds)| *holds && rule.contains(words));
+    Vec::from_iter((!behaves).then(|| {
+        format!(
+            "it must{rule}\n{}{}",
+            report["checks"], report["diagnostics"]
+        )
+    }))
+}
+
+#[test]
+fn cases_behave() {
+    test_each(&files_ending("tests/cases", ".fire"), faults_of_case);
+}
+
 #[test]
 fn scripts_in_the_docs_do_what_their_fence_says() {
     let mut pages = files_ending("docs", ".md");

@@ -23,7 +23,7 @@ const GROWTH: f64 = 4.0;
 const MAX_REPLICATES: usize = 64;
 /// The work for tightening a bound, where one side has not been seen.
 const BOUND_WORK: f64 = 0.5 * SECOND;
-/// One sample may have this share of the variance before the error is not to be believed.
+/// If one sample has more of the variance, the error is doubled, and must be well below its target.
 const MAX_DOMINANCE: f64 = 0.3;
 /// The points of an element that one piece of work should have, and the numbers that it may keep.
 const CHUNK_POINTS: [f64; 2] = [64.0, 256.0];
@@ -87,6 +87,13 @@ impl Moments {
         distances[0].max(distances[1]) / self.scatter().max(f64::MIN_POSITIVE)
     }
 
+    /// Whether a few samples make so much of the error that the target may be missed.
+    fn is_unsteady(&self, goal: Goal) -> bool {
+        let estimate = self.estimate();
+        self.dominance() > MAX_DOMINANCE
+            && estimate.standard_error > 0.5 * goal.cov * estimate.rarer()
+    }
+
     fn estimate(&self) -> RawEstimate {
         let mean = self.origin + self.sum / self.samples;
         let rarer = mean.min(1.0 - mean);
@@ -94,6 +101,11 @@ impl Moments {
         let deviation = (self.scatter() / (self.samples - 1.0))
             .sqrt()
             .hypot(0.5 * rarer / self.samples.sqrt());
+        let deviation = if self.dominance() > MAX_DOMINANCE {
+            2.0 * deviation
+        } else {
+            deviation
+        };
         // Survival is not aimed at, so it is believed only where many samples agree on it.
         let is_seen = if mean <= 0.5 {
             rarer > 0.0
@@ -145,7 +157,7 @@ impl Estimator<'_> {
             let estimate = moments.estimate();
             is_traced &= estimate.cov().is_none_or(|cov| cov > TRACED_COV);
             let (growth, allowed) = match estimate.accuracy {
-                Accuracy::Sampled if moments.dominance() > MAX_DOMINANCE => (GROWTH, goal.max_work),
+                Accuracy::Sampled if moments.is_unsteady(goal) => (GROWTH, goal.max_work),
                 Accuracy::Sampled => (
                     (estimate.standard_error / estimate.rarer() / goal.cov).powi(2),
                     goal.max_work,
@@ -286,7 +298,7 @@ fn conclude(
                 target: goal.cov,
             });
         }
-        if moments.dominance() > MAX_DOMINANCE {
+        if moments.is_unsteady(goal) {
             warnings.push(Warning::UnsteadyError);
         }
     }
