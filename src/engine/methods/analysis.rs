@@ -2,19 +2,23 @@
 
 use super::allocation::{self, Goal, sample_exactly, sample_to_goal};
 use super::approximation::{Order, approximate};
+use super::coverage::cover;
 use super::explore::{EXPLORING_EFFORT, Exploration, Pilot, explore, glance};
-use super::mixture::Mixture;
+use super::mixture::{CRUDE_SHARE, Mixture};
 use super::problem::{MIN_KEPT_POINTS, Problem, SECOND, Side, WorkCounter};
 use super::sampler::{Sampler, SamplingScheme};
 use super::{
-    Accuracy, Control, Estimate, FailurePoint, Method, MethodError, Stratum, StratumEstimate,
-    Warning, fit, interval, regions,
+    Accuracy, Control, Estimate, FailurePoint, Method, MethodError, RawEstimate, Stratum,
+    StratumEstimate, Warning, fit, interval, regions,
 };
 use crate::engine::numeric::stream::Stream;
 use rayon::prelude::*;
 
-/// The work after which no further stratum is searched.
-const SEARCH_WORK: f64 = 60.0 * SECOND;
+/// The work of a whole analysis, and the part of it that the searches of all strata may take.
+const BUDGET: f64 = 60.0 * SECOND;
+const SEARCH_BUDGET: f64 = 45.0 * SECOND;
+/// More samples cannot mend an estimate whose search has left ways to fail uncovered.
+const DOUBTFUL_WORK: f64 = 3.0 * SECOND;
 /// The check on FORM and SORM.
 const QUICK_SAMPLE: Goal = Goal {
     cov: 0.05,
@@ -52,7 +56,7 @@ pub fn estimate(
             problem.kept_points = MIN_KEPT_POINTS;
         }
     }
-    let (samples, goal) = match method {
+    let (samples, mut goal) = match method {
         Method::Automatic { target_cov } => (
             None,
             Goal {
@@ -81,7 +85,7 @@ pub fn estimate(
         }
         Method::Form | Method::Sorm => (None, QUICK_SAMPLE),
     };
-    let searched = worth_searching(strata, &problems);
+    let searched = share_search_budget(strata, &mut problems);
     let samplers = problems.par_iter().enumerate().map(|(index, problem)| {
         let stream = Stream::new(control.seed).child(index as u64);
         let mut sampler = Sampler::new(
@@ -105,6 +109,13 @@ pub fn estimate(
     {
         return Err(MethodError::NoDesignPoint { stratum: 0 });
     }
+    let searching: f64 = (problems.iter())
+        .map(|problem| problem.evaluations() as f64 * problem.cost)
+        .sum();
+    goal.most_work = goal.most_work.min(BUDGET - searching.min(SEARCH_BUDGET));
+    if samplers.iter().all(|sampler| sampler.is_doubtful) {
+        goal.most_work = goal.most_work.min(DOUBTFUL_WORK);
+    }
     match samples {
         Some(samples) => sample_exactly(&mut samplers, samples, &meter)?,
         None => sample_to_goal(&mut samplers, known, goal, &meter)?,
@@ -117,14 +128,35 @@ pub fn estimate(
     }
 }
 
-/// Which strata the work allows to search, the likeliest first.
-fn worth_searching(strata: &[Stratum], problems: &[Problem]) -> Vec<bool> {
+/// Which strata the work allows to search, the likeliest first. Sets their allowances.
+fn share_search_budget(strata: &[Stratum], problems: &mut [Problem]) -> Vec<bool> {
     let mut order: Vec<usize> = (0..strata.len()).collect();
     order.sort_by(|&a, &b| strata[b].probability.total_cmp(&strata[a].probability));
     let (mut searched, mut work) = (vec![false; strata.len()], 0.0);
+    let planned = |problem: &Problem| {
+        let passes = if problem.has_many_variables() {
+            3.0
+        } else {
+            1.0
+        };
+        passes * EXPLORING_EFFORT * problem.population as f64
+    };
     for index in order {
-        searched[index] = work < SEARCH_WORK;
-        work += EXPLORING_EFFORT * problems[index].population as f64 * problems[index].cost;
+        if work < SEARCH_BUDGET {
+            searched[index] = true;
+            work += planned(&problems[index]) * problems[index].cost;
+        }
+    }
+    for (problem, _) in problems.iter_mut().zip(&searched).filter(|each| *each.1) {
+        // With few variables the steps are few, and nothing is gained by cutting them short.
+        let least = if problem.has_many_variables() {
+            0.0
+        } else {
+            6.0
+        };
+        problem.allowance = (SEARCH_BUDGET / work).max(least) * planned(problem) * problem.cost;
+        // The sample that follows takes about as many evaluations again.
+        problem.expect_more(2.0 * planned(problem));
     }
     searched
 }
@@ -153,9 +185,8 @@ fn prepare(
             None => sampler.adapt(explore(problem, stream, goal.cov)?)?,
             Some(found) => aim_at_design_points(sampler, found)?,
         },
-        Method::Automatic { .. } | Method::Brief { .. } | Method::Form | Method::Sorm => {
-            sampler.adapt(explore(problem, stream, goal.cov)?)?
-        }
+        Method::Automatic { .. } | Method::Brief { .. } => cover(sampler, stream, goal.cov)?,
+        Method::Form | Method::Sorm => sampler.adapt(explore(problem, stream, goal.cov)?)?,
     }
     Ok(())
 }
@@ -174,7 +205,7 @@ fn aim_at_design_points(sampler: &mut Sampler, found: Exploration) -> Result<(),
 }
 
 fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate {
-    let total = allocation::total(samplers, known);
+    let mut total = allocation::total(samplers, known);
     let strata: Vec<StratumEstimate> = samplers.par_iter().map(describe).collect();
     let mut warnings = Vec::new();
     if total.accuracy == Accuracy::Sampled {
@@ -188,6 +219,13 @@ fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate 
             });
         }
     }
+    let unseen: f64 = samplers.iter().map(possibly_unseen).sum();
+    if unseen > total.standard_error && total.accuracy == Accuracy::Sampled {
+        warnings = vec![Warning::PartlySearched];
+        widen(&mut total, unseen);
+    } else if samplers.iter().any(|sampler| is_unsteady(sampler, &total)) {
+        warnings.push(Warning::UnsteadyError);
+    }
     let aimed = samplers
         .iter()
         .find(|sampler| !matches!(sampler.source, SamplingScheme::Crude));
@@ -199,6 +237,35 @@ fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate 
         method,
         warnings,
     }
+}
+
+/// What a doubtful stratum may have missed. Only the plain part of its sample sets a bound to that.
+fn possibly_unseen(sampler: &Sampler) -> f64 {
+    if !sampler.is_doubtful {
+        return 0.0;
+    }
+    let plain_samples = CRUDE_SHARE * sampler.tally.samples as f64;
+    sampler.probability * interval::unseen(plain_samples).interval[1]
+}
+
+/// Stretches the interval by `unseen`, in the direction in which the rarer side grows.
+fn widen(total: &mut RawEstimate, unseen: f64) {
+    let (rare, common) = match total.pf <= total.survival {
+        true => (&mut total.interval, &mut total.survival_interval),
+        false => (&mut total.survival_interval, &mut total.interval),
+    };
+    rare[1] = (rare[1] + unseen).min(1.0);
+    common[0] = (common[0] - unseen).max(0.0);
+    total.standard_error = (total.standard_error).max((0.5 * unseen).min(total.rarer()));
+}
+
+/// Whether one point moves the total by much more than samples that behave well would.
+fn is_unsteady(sampler: &Sampler, total: &RawEstimate) -> bool {
+    let error = sampler.probability * sampler.estimate().standard_error;
+    sampler.problem.has_many_variables()
+        && matches!(sampler.source, SamplingScheme::Importance(_))
+        && sampler.tally.is_dominated()
+        && error > (0.5 * total.standard_error).max(0.05 * total.rarer())
 }
 
 fn describe(sampler: &Sampler) -> StratumEstimate {

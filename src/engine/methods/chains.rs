@@ -96,7 +96,8 @@ pub fn cool(
         };
         let too_far = |next| effective_size(weights(next).into_iter()) < 0.4 * squares.len() as f64;
         let mut next = 1.0;
-        while step < MAX_STEPS && too_far(next) {
+        let is_last = step == MAX_STEPS || problem.is_spent();
+        while !is_last && too_far(next) {
             next = libm::pow(sigma, 0.3) * libm::pow(next, 0.7);
         }
         let weights = weights(next);

@@ -4,7 +4,7 @@
 use super::MethodError;
 use super::chains::{Population, cool, descend, scatter};
 use super::problem::{NormalPoint, Particle, Problem, SECOND, Side, effective_size, fails};
-use super::search::{LocalDesignPoint, design_points};
+use super::search::{LocalDesignPoint, design_points, design_points_within};
 use crate::engine::numeric::stream::{Random, Stream};
 
 /// About how many evaluations exploring and fitting take, in populations.
@@ -26,6 +26,14 @@ pub struct Pilot {
 impl Pilot {
     pub fn draw(problem: &Problem, random: &mut Random) -> Result<Self, MethodError> {
         Self::of_size(problem, random, 4 * problem.population)
+    }
+
+    /// Whether crude sampling reaches the target sooner than a search for the rare side would end.
+    pub fn crude_suffices(&self, problem: &Problem, target_cov: f64) -> bool {
+        let crude_samples = (1.0 - self.rare_share) / (self.rare_share * target_cov * target_cov);
+        let well_seen = self.rare_share * self.particles.len() as f64 >= 50.0;
+        self.rare_share > 0.25
+            || well_seen && crude_samples < EXPLORING_EFFORT * problem.population as f64
     }
 
     fn of_size(problem: &Problem, random: &mut Random, size: usize) -> Result<Self, MethodError> {
@@ -50,7 +58,6 @@ impl Pilot {
 
 pub struct Exploration {
     pub pilot: Pilot,
-    /// Whether crude sampling reaches the target sooner than a search for the rare side would end.
     pub crude_suffices: bool,
     /// Points on the rare side, from all methods together; empty if crude sampling suffices.
     pub hits: Vec<Particle>,
@@ -77,21 +84,39 @@ pub fn explore(
 ) -> Result<Exploration, MethodError> {
     let random = &mut stream.random();
     let pilot = Pilot::draw(problem, random)?;
-    let crude_samples = (1.0 - pilot.rare_share) / (pilot.rare_share * target_cov * target_cov);
-    let well_seen = pilot.rare_share * pilot.particles.len() as f64 >= 50.0;
-    let crude_suffices = pilot.rare_share > 0.25
-        || well_seen && crude_samples < EXPLORING_EFFORT * problem.population as f64;
+    explore_from(problem, pilot, random, target_cov)
+}
+
+pub fn explore_from(
+    problem: &Problem,
+    pilot: Pilot,
+    random: &mut Random,
+    target_cov: f64,
+) -> Result<Exploration, MethodError> {
+    let crude_suffices = pilot.crude_suffices(problem, target_cov);
     let hits = if crude_suffices {
         Vec::new()
     } else {
         find_hits(problem, &pilot, random)?
     };
+    conclude(problem, pilot, crude_suffices, hits, random, f64::INFINITY)
+}
+
+/// Adds the design points that `work` can find from the hits.
+pub fn conclude(
+    problem: &Problem,
+    pilot: Pilot,
+    crude_suffices: bool,
+    hits: Vec<Particle>,
+    random: &mut Random,
+    work: f64,
+) -> Result<Exploration, MethodError> {
     let far_side = Side::opposite_to(problem.margins(&[NormalPoint::zeros(problem.dimension)])?[0]);
     let leads = hits
         .iter()
         .chain(&pilot.particles)
         .filter(|lead| far_side.hit(lead.margin));
-    let design_points = design_points(problem, far_side, leads.collect(), random)?;
+    let design_points = design_points_within(problem, far_side, leads.collect(), random, work)?;
     Ok(Exploration {
         pilot,
         crude_suffices,
@@ -146,7 +171,7 @@ fn find_hits(
     } else {
         DEEPEST_LEVEL
     };
-    let floor = (best(&populations) - IRRELEVANT).max(deepest);
+    let floor = (best(&populations) - IRRELEVANT).max(problem.affordable_level(deepest));
     populations.extend(descend(problem, side, random, floor)?);
     if populations.is_empty() {
         // Before reporting that no failure was seen, search further within a small budget.
@@ -196,7 +221,7 @@ fn widen(
         }
         let enough = hits.len() >= problem.population / 6;
         stages.push((sigma, hits));
-        if enough {
+        if enough || problem.is_spent() {
             break;
         }
     }

@@ -1,5 +1,6 @@
-//! Mixtures of normal distributions, from which importance sampling draws.
+//! Mixtures of normal and tabulated distributions, from which importance sampling draws.
 
+use super::marginals::Marginals;
 use super::problem::NormalPoint;
 use crate::engine::numeric::stream::Random;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
@@ -80,7 +81,9 @@ pub fn with_total_share(
 pub struct Mixture {
     /// Those given, then the two defensive ones.
     components: Vec<MixtureComponent>,
+    marginals: Vec<Marginals>,
     log_peaks: Vec<f64>,
+    /// Of the components, then of the marginals.
     cumulative_shares: Vec<f64>,
     /// Weights are given in units of this, so that their squares do not underflow.
     log_unit: f64,
@@ -89,9 +92,21 @@ pub struct Mixture {
 impl Mixture {
     /// Adds the defensive components to `aimed`, which must not be empty.
     pub fn defensive(aimed: Vec<MixtureComponent>) -> Self {
-        let mut components = with_total_share(aimed, 1.0 - CRUDE_SHARE - WIDE_SHARE);
+        Self::of(aimed, Vec::new())
+    }
+
+    /// The same with tabulated distributions too. One of the two lists must not be empty.
+    pub fn of(aimed: Vec<MixtureComponent>, mut marginals: Vec<Marginals>) -> Self {
+        let normal: f64 = aimed.iter().map(|component| component.share).sum();
+        let total = normal + marginals.iter().map(|each| each.share).sum::<f64>();
+        let free = 1.0 - CRUDE_SHARE - WIDE_SHARE;
+        let mut components = with_total_share(aimed, free * (normal / total));
+        (marginals.iter_mut()).for_each(|each| each.share *= free / total);
         components.sort_by(|a, b| b.share.total_cmp(&a.share));
-        let centre = components[0].mean.clone();
+        let centre = match components.first() {
+            Some(largest) => largest.mean.clone(),
+            None => NormalPoint::zeros(marginals[0].dimension()),
+        };
         let origin = NormalPoint::zeros(centre.len());
         let widening = (1.0 + centre.norm_squared() / centre.len() as f64).sqrt();
         components.push(MixtureComponent::round(
@@ -100,14 +115,17 @@ impl Mixture {
             widening,
         ));
         components.push(MixtureComponent::round(CRUDE_SHARE, origin, 1.0));
-        let accumulate = |sum: &mut f64, component: &MixtureComponent| {
-            *sum += component.share;
+        let accumulate = |sum: &mut f64, share: f64| {
+            *sum += share;
             Some(*sum)
         };
+        let shares = (components.iter().map(|component| component.share))
+            .chain(marginals.iter().map(|each| each.share));
         Self {
             log_peaks: components.iter().map(MixtureComponent::log_peak).collect(),
-            cumulative_shares: components.iter().scan(0.0, accumulate).collect(),
+            cumulative_shares: shares.scan(0.0, accumulate).collect(),
             components,
+            marginals,
             log_unit: -0.5 * centre.norm_squared().min(1400.0),
         }
     }
@@ -126,7 +144,8 @@ impl Mixture {
         let each = |component: &MixtureComponent| {
             1.0 + 0.1 * dimension * (1 + component.axes.len()) as f64
         };
-        60.0 + 3.0 * dimension + self.components.iter().map(each).sum::<f64>()
+        60.0 + (3 + 2 * self.marginals.len()) as f64 * dimension
+            + self.components.iter().map(each).sum::<f64>()
     }
 
     /// Turns a standard normal point into a point of the mixture.
@@ -135,7 +154,10 @@ impl Mixture {
         let index = self
             .cumulative_shares
             .partition_point(|&share| share < pick);
-        let component = &self.components[index.min(self.components.len() - 1)];
+        let index = index.min(self.cumulative_shares.len() - 1);
+        let Some(component) = self.components.get(index) else {
+            return self.marginals[index - self.components.len()].draw(point, random);
+        };
         for (axis, deviation) in &component.axes {
             let stretch = (deviation / component.deviation - 1.0) * dot(axis.as_slice(), point);
             for (u, along) in point.iter_mut().zip(axis.as_slice()) {
@@ -158,6 +180,12 @@ impl Mixture {
                 }
             }
             vectorised!(self.block_weights(&columns)).store(weights);
+        }
+        for marginals in &self.marginals {
+            for (point, weight) in points.iter().zip(&mut weights) {
+                let ratio = libm::exp(marginals.log_ratio(point) + self.log_unit);
+                *weight = 1.0 / (1.0 / *weight + ratio);
+            }
         }
         weights
     }

@@ -2,21 +2,26 @@
 //!
 //! `analysis` runs a method. For each stratum `explore` finds the failure regions (with `chains`
 //! and `search`), `fit` covers them with a `mixture`, and a `sampler` draws the final sample, whose
-//! size `allocation` decides. `approximation` is FORM and SORM.
+//! size `allocation` decides. With many variables, `coverage` also fits `marginals` to the variables
+//! that are `alike`, and `recapture` tests the mixture on `witnesses`. `approximation` is FORM and SORM.
 
+mod alike;
 mod allocation;
 mod analysis;
 mod approximation;
 mod centres;
 mod chains;
 mod cluster;
+mod coverage;
 mod explore;
 mod fit;
 mod hypercube;
 pub mod interval;
+mod marginals;
 mod mixture;
 mod outcome;
 mod problem;
+mod recapture;
 mod regions;
 mod sampler;
 mod search;
@@ -24,6 +29,7 @@ mod survey;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod witnesses;
 
 pub use analysis::estimate;
 pub use centres::centres_of_mass;
@@ -98,6 +104,6 @@ pub struct Control<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
     pub evaluations: u64,
-    /// The evaluations now expected in all; unknown while searching.
+    /// The evaluations now expected in all, if that is known.
     pub expected: Option<u64>,
 }

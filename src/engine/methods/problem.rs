@@ -12,6 +12,9 @@ pub type NormalPoint = DVector<f64>;
 /// One second in the nanoseconds of [`LimitState::cost`], in which all work is budgeted.
 pub const SECOND: f64 = 1e9;
 
+/// Up to this many variables, normal distributions can cover the failures and gradients are cheap.
+const FEW_VARIABLES: usize = 16;
+
 pub fn fails(margin: f64) -> bool {
     margin < 0.0 || margin.is_nan()
 }
@@ -116,6 +119,10 @@ pub struct Problem<'a> {
     limit_state: &'a dyn LimitState,
     meter: &'a WorkCounter<'a>,
     evaluations: AtomicU64,
+    /// Work besides the evaluations, in nanoseconds.
+    charged: AtomicU64,
+    /// The work that its search may take.
+    pub allowance: f64,
     pub dimension: usize,
     /// Nanoseconds to draw and evaluate one point.
     pub cost: f64,
@@ -138,6 +145,8 @@ impl<'a> Problem<'a> {
             limit_state,
             meter,
             evaluations: AtomicU64::new(0),
+            charged: AtomicU64::new(0),
+            allowance: f64::INFINITY,
             dimension,
             cost,
             population,
@@ -162,6 +171,40 @@ impl<'a> Problem<'a> {
 
     pub fn evaluations(&self) -> u64 {
         self.evaluations.load(Relaxed)
+    }
+
+    pub fn has_many_variables(&self) -> bool {
+        self.dimension > FEW_VARIABLES
+    }
+
+    pub fn charge(&self, work: f64) {
+        self.charged.fetch_add(work as u64, Relaxed);
+    }
+
+    /// Of the search. Moving and copying a point is reckoned too.
+    pub fn evaluations_left(&self) -> f64 {
+        let each = self.cost + 10.0 * self.dimension as f64;
+        (self.allowance - self.charged.load(Relaxed) as f64) / each - self.evaluations() as f64
+    }
+
+    pub fn affords(&self, evaluations: f64) -> bool {
+        evaluations <= self.evaluations_left()
+    }
+
+    pub fn is_spent(&self) -> bool {
+        !self.affords(0.0)
+    }
+
+    /// The logarithm of probability down to which a quarter of the work left can follow the margin.
+    pub fn affordable_level(&self, deepest: f64) -> f64 {
+        // Four moves of a population gain a factor of about e^2.
+        deepest.max(-0.25 * self.evaluations_left() / (2.0 * self.population as f64))
+    }
+
+    /// Tells the meter that the search goes on for about so many evaluations.
+    pub fn expect_more(&self, evaluations: f64) {
+        let evaluations = evaluations.min(self.evaluations_left()).max(0.0);
+        self.meter.expected.fetch_add(evaluations as u64, Relaxed);
     }
 
     /// Points in one piece of parallel work: few enough to stay in cache and to cancel promptly.
@@ -214,6 +257,31 @@ impl<'a> Problem<'a> {
         let chunks = points.par_chunks(self.chunk_size()).map_init(
             || self.evaluator(),
             |evaluator, chunk| self.evaluate(evaluator, chunk.iter().map(NormalPoint::as_slice)),
+        );
+        Ok(chunks.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// The margins of `count` points, each given as a point, a variable and a step along its axis.
+    /// They are made chunk by chunk, because together they grow with the square of the dimension.
+    pub fn margins_along_axes<'p>(
+        &self,
+        count: usize,
+        point: impl Fn(usize) -> (&'p NormalPoint, usize, f64) + Sync,
+    ) -> Result<Vec<f64>, MethodError> {
+        let size = self.chunk_size();
+        let chunks = (0..count.div_ceil(size)).into_par_iter().map_init(
+            || (self.evaluator(), Vec::new()),
+            |(evaluator, columns), chunk| {
+                let points: Vec<_> = (chunk * size..count).take(size).map(&point).collect();
+                columns.clear();
+                for column in 0..self.dimension {
+                    columns.extend(points.iter().map(|(base, ..)| base.as_slice()[column]));
+                }
+                for (sample, (_, column, step)) in points.iter().enumerate() {
+                    columns[column * points.len() + sample] += step;
+                }
+                self.evaluate_columns(evaluator, columns)
+            },
         );
         Ok(chunks.collect::<Result<Vec<_>, _>>()?.concat())
     }

@@ -12,6 +12,8 @@ use rayon::prelude::*;
 
 /// Chunks are merged after this many, which keeps memory flat.
 const WAVE: u64 = 256;
+/// With many variables a wave is shorter, so that its points hold no more numbers than this.
+const WAVE_NUMBERS: u64 = 6_000_000;
 /// How much of an independent point a particle of a Markov chain is worth.
 const CHAIN_INDEPENDENCE: f64 = 0.2;
 /// The cross-entropy method takes at most this many rounds, each of this many populations.
@@ -27,6 +29,9 @@ const MAX_REPAIRS: u32 = 3;
 const HITS_BEFORE_REPAIR: u64 = 100;
 /// A component of a mixture with no more than this share is dropped.
 const NEGLIGIBLE_SHARE: f64 = 1e-4;
+pub const TRIAL_SAMPLES: u64 = 1536;
+/// A mixture does well if a trial's hits are worth this share of its samples.
+const GOOD_EFFICIENCY: f64 = 0.015;
 
 pub enum SamplingScheme {
     Crude,
@@ -56,6 +61,8 @@ pub struct Sampler<'a> {
     pub tally: Tally,
     /// What the search found, if there was one.
     pub exploration: Option<Exploration>,
+    /// Whether the search is known to have left ways to fail uncovered, or was cut short.
+    pub is_doubtful: bool,
     /// Crude failure points, which stand in for the sample's own when it follows the survivors.
     crude_failures: Vec<Particle>,
     /// How often the mixture may still be fitted anew.
@@ -78,6 +85,7 @@ impl<'a> Sampler<'a> {
             side: Side::Failure,
             tally: Tally::default(),
             exploration: None,
+            is_doubtful: false,
             crude_failures: Vec::new(),
             refits_left: 0,
             stream,
@@ -103,6 +111,22 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// Starts afresh from a `source` that is not to be fitted again.
+    pub fn restart(&mut self, source: SamplingScheme) {
+        self.source = source;
+        self.tally = Tally::default();
+        self.refits_left = 0;
+    }
+
+    /// Draws a new small sample, at the expense of the search.
+    pub fn does_well_in_trial(&mut self) -> Result<bool, MethodError> {
+        let samples = TRIAL_SAMPLES / if self.problem.is_costly() { 3 } else { 1 };
+        self.tally = Tally::default();
+        self.draw(samples)?;
+        (self.problem).charge(samples as f64 * (self.cost() - self.problem.cost));
+        Ok(self.tally.effective_hits() > GOOD_EFFICIENCY * samples as f64)
+    }
+
     /// Fits a mixture to what was found and improves it on its own samples (the cross-entropy
     /// method). Stays with crude sampling where that suffices or nothing was found.
     pub fn adapt(&mut self, mut found: Exploration) -> Result<(), MethodError> {
@@ -122,7 +146,7 @@ impl<'a> Sampler<'a> {
             self.draw(POPULATIONS_PER_ROUND * population as u64)?;
             let settled = self.tally.effective_hits() > SETTLED_HIT_SHARE * population as f64;
             self.refit(if settled { 0.0 } else { UNSETTLED_OLD_SHARE });
-            if settled && round > 0 {
+            if settled && round > 0 || self.problem.is_spent() {
                 break;
             }
         }
@@ -163,9 +187,10 @@ impl<'a> Sampler<'a> {
             self.problem.chunk_size() as u64
         };
         let (chunks, mut done) = (samples.div_ceil(size), 0);
+        let longest = (WAVE_NUMBERS / (size * self.problem.dimension as u64)).clamp(4, WAVE);
         while done < chunks {
             // Early waves are short, because until the tally is full every hit is stored.
-            let wave = (done + WAVE / 8).min(WAVE).min(chunks - done);
+            let wave = (done + WAVE / 8).min(longest).min(chunks - done);
             let parts = (done..done + wave).into_par_iter().map_init(
                 || self.problem.evaluator(),
                 |evaluator, chunk| match self.source {

@@ -51,9 +51,22 @@ impl LocalDesignPoint {
 pub fn design_points(
     problem: &Problem,
     far_side: Side,
-    mut leads: Vec<&Particle>,
+    leads: Vec<&Particle>,
     random: &mut Random,
 ) -> Result<Vec<LocalDesignPoint>, MethodError> {
+    design_points_within(problem, far_side, leads, random, f64::INFINITY)
+}
+
+/// The same with no more than `work`, nor more than half of what the search has left.
+pub fn design_points_within(
+    problem: &Problem,
+    far_side: Side,
+    mut leads: Vec<&Particle>,
+    random: &mut Random,
+    work: f64,
+) -> Result<Vec<LocalDesignPoint>, MethodError> {
+    let allowed = (work / problem.cost).min(0.5 * problem.evaluations_left());
+    let last_evaluation = problem.evaluations() as f64 + allowed;
     let batch = (problem.population / 128).clamp(3, 12);
     leads.retain(|lead| !lead.margin.is_nan());
     leads.sort_by_cached_key(|lead| lead.point.norm_squared().to_bits());
@@ -71,7 +84,12 @@ pub fn design_points(
         }
         starts.extend(first_crossings(problem, far_side, chosen)?);
         let known = found.len();
-        for new in converge(problem, far_side, std::mem::take(&mut starts))? {
+        for new in converge(
+            problem,
+            far_side,
+            std::mem::take(&mut starts),
+            last_evaluation,
+        )? {
             let same = |old: &&mut LocalDesignPoint| {
                 old.point.metric_distance(&new.point) < 0.3 + 0.15 * new.beta.abs()
             };
@@ -121,17 +139,14 @@ fn first_crossings(
 
 fn gradients(problem: &Problem, points: &[NormalPoint]) -> Result<Vec<NormalPoint>, MethodError> {
     let dimension = problem.dimension;
-    let shifted = |index: usize| {
-        let mut point = points[index / (2 * dimension)].clone();
-        point[index / 2 % dimension] += [DIFFERENCE_STEP, -DIFFERENCE_STEP][index % 2];
-        point
-    };
-    // In pieces, because the whole stencil grows with the square of the dimension.
-    let (count, mut margins) = (2 * dimension * points.len(), Vec::new());
-    while margins.len() < count {
-        let piece: Vec<NormalPoint> = (margins.len()..count).take(512).map(shifted).collect();
-        margins.extend(problem.margins(&piece)?);
-    }
+    let margins = problem.margins_along_axes(2 * dimension * points.len(), |index| {
+        let step = [DIFFERENCE_STEP, -DIFFERENCE_STEP][index % 2];
+        (
+            &points[index / (2 * dimension)],
+            index / 2 % dimension,
+            step,
+        )
+    })?;
     let gradient = |margins: &[f64]| {
         let slopes = margins
             .chunks(2)
@@ -205,6 +220,7 @@ fn converge(
     problem: &Problem,
     far_side: Side,
     starts: Vec<NormalPoint>,
+    last_evaluation: f64,
 ) -> Result<Vec<LocalDesignPoint>, MethodError> {
     let begin = |at: Particle| GradientSearch {
         gradient: at.point.clone(),
@@ -225,6 +241,9 @@ fn converge(
     };
     let mut ended = Vec::new();
     for _ in 0..MAX_ITERATIONS {
+        let gradients_left =
+            (last_evaluation - problem.evaluations() as f64) / (2 * problem.dimension) as f64;
+        active.truncate(gradients_left as usize);
         let points: Vec<NormalPoint> = active
             .iter()
             .map(|search| search.at.point.clone())

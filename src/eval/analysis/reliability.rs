@@ -293,9 +293,9 @@ pub fn describe(warning: &Warning, beta: f64) -> (String, &'static str) {
             "compare with `method = subset_simulation()`, or with another seed",
         ),
         Warning::PartlySearched => (
-            "the system can fail in more ways than the search could cover, so pf may be too low"
+            "there are more ways to fail than the search could cover, so pf may be much too low"
                 .into(),
-            "compare with `method = subset_simulation()`, or with `monte_carlo()` if pf is not too small",
+            "mind the upper end of the interval; write a system with `any`, `all` or `at_least`, or compare with `method = monte_carlo()`",
         ),
         Warning::ManyComponents { count } => (
             format!("this is a system of {count} components, of which this method may miss most"),

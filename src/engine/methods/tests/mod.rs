@@ -1,5 +1,6 @@
 mod accuracy;
 mod behaviour;
+mod many_variables;
 mod problems;
 
 use super::*;
