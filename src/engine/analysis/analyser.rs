@@ -4,7 +4,7 @@ use super::audit::{Audit, audit};
 use super::cases::{Cases, estimate_cases, estimate_event};
 use super::components::measure_components;
 use super::context::{AnalysisWarning, Answer, Context, Monitor};
-use super::cut_sets::{all_cut_sets, cut_sets};
+use super::diagram::{all_cut_sets, likeliest_cut_sets};
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
 use super::model::Model;
 use super::outcomes::{reported_trees, split_by_outcome, tree_result};
@@ -140,7 +140,7 @@ impl<'a> Analyser<'a> {
             components: components.map(|(_, component)| component).collect(),
             cut_sets: match cases.diagrams.as_slice() {
                 [diagram] if diagram.levels.len() > 1 => {
-                    cut_sets(self.context.model, diagram, SHOWN_CUT_SETS)
+                    likeliest_cut_sets(&self.context, diagram, SHOWN_CUT_SETS)
                 }
                 _ => None,
             },
@@ -154,7 +154,7 @@ impl<'a> Analyser<'a> {
 
     /// The minimal cut sets of an event, the likeliest first.
     pub fn cut_sets(&mut self, event: Term) -> Answer<Vec<CutSet>> {
-        all_cut_sets(self.context.model, event)
+        all_cut_sets(&mut self.context, event)
     }
 
     /// `with_shares` asks for each variable's share of the variance too.

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::context::{AnalysisWarning, Answer, Context};
-use super::diagram::{Diagram, Vertex};
+use super::diagram::{Diagram, Remainder};
 use super::input_error::InputError;
 use super::limit_state::Margin;
 use super::outcomes::{reported_trees, split_by_outcome};
@@ -100,19 +100,9 @@ impl Cases {
             let own = self.all.iter().filter(|case| case.event == event);
             let worth: FxHashMap<Term, f64> =
                 own.map(|case| (case.leaf, case.conditional_pf())).collect();
-            let expected = diagram.expectations(|leaf| worth.get(&leaf).copied().unwrap_or(0.0));
-            slopes.extend(
-                diagram
-                    .levels
-                    .iter()
-                    .map(|level| (level.standard, 0.0))
-                    .filter(|_| event == 0),
-            );
-            for (vertex, arrival) in diagram.vertices.iter().zip(diagram.arrivals()) {
-                if let Vertex::Fork { level, children } = vertex {
-                    let gain = arrival * (expected[children[0]] - expected[children[1]]);
-                    *slopes.entry(diagram.levels[*level].standard).or_default() += gain;
-                }
+            let own = diagram.slopes(|leaf| worth.get(&leaf).copied().unwrap_or(0.0));
+            for (level, slope) in diagram.levels.iter().zip(own) {
+                *slopes.entry(level.standard).or_default() += slope;
             }
         }
         slopes
@@ -216,9 +206,30 @@ pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) ->
     {
         return Ok(system_cases(&events, system));
     }
-    let split =
-        |event: &Term| Diagram::of(&mut context.model.graph, &context.model.variables, *event);
-    let diagrams: Vec<Diagram> = events.iter().map(split).collect();
+    let split = |event: &Term| Diagram::within(context, *event);
+    let diagrams: Vec<Diagram> = events.iter().map(split).collect::<Answer<_>>()?;
+    let remains = |remainder| {
+        diagrams
+            .iter()
+            .any(|diagram| diagram.remainder == remainder)
+    };
+    let method = match method {
+        // A fault tree has far more cut sets than a search finds, and plain sampling misses none.
+        Method::Automatic { target_cov } | Method::Brief { target_cov }
+            if remains(Remainder::FaultTree) =>
+        {
+            Method::MonteCarlo {
+                samples: None,
+                target_cov,
+            }
+        }
+        _ => method,
+    };
+    let is_partly_searched = matches!(
+        method,
+        Method::Automatic { .. } | Method::ImportanceSampling { .. }
+    ) && (remains(Remainder::ManyChances)
+        || remains(Remainder::FaultTree));
     let mut all = Vec::new();
     for (event, diagram) in diagrams.iter().enumerate() {
         let case = |(leaf, probability)| Case {
@@ -268,6 +279,14 @@ pub fn estimate_cases(context: &mut Context, events: &[Term], method: Method) ->
         estimate.warnings.extend(
             components_in(context.model, &events).map(|count| Warning::ManyComponents { count }),
         );
+    }
+    if is_partly_searched
+        && estimate
+            .strata
+            .iter()
+            .any(|stratum| !stratum.regions.is_empty())
+    {
+        estimate.warnings.push(Warning::PartlySearched);
     }
     for ((case, margin), estimate) in open.iter_mut().zip(&margins).zip(estimate.strata.drain(..)) {
         case.sampled = Some(Sampled {

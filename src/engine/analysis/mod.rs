@@ -8,7 +8,6 @@ mod audit;
 mod cases;
 mod components;
 mod context;
-mod cut_sets;
 mod diagram;
 mod failures;
 mod grid;

@@ -53,12 +53,7 @@ pub fn weighted_values(
     effort: Effort,
 ) -> Answer<Weighted> {
     let restricted = context.model.graph.select(within, term, ELSEWHERE);
-    let mut leaves = Diagram::of(
-        &mut context.model.graph,
-        &context.model.variables,
-        restricted,
-    )
-    .leaves();
+    let mut leaves = Diagram::within(context, restricted)?.leaves();
     leaves.retain(|(leaf, _)| *leaf != ELSEWHERE);
     let uncertain = leaves
         .iter()

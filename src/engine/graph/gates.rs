@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binary, ColumnFunction, Graph, Operation, Term};
+use super::{Binary, ColumnFunction, Graph, NodeId, Operation, Term};
 
 /// Takes the count and the events. Its margin is that of the event which would complete the count,
 /// with the undefined events ranked between those that happen and those that do not.
@@ -23,10 +23,22 @@ pub(super) static AT_LEAST: ColumnFunction = ColumnFunction {
     },
 };
 
-/// `term` with each count written in `and` and `or`, which takes two nodes for each event and step.
-pub fn with_counts_expanded(graph: &mut Graph, term: Term) -> Term {
+/// `term` with each count written in `and` and `or`, other than within the terms that `is_kept`
+/// names. That takes two nodes for each event and step, so it is `None` beyond `max_nodes`.
+pub fn with_counts_expanded(
+    graph: &mut Graph,
+    term: Term,
+    is_kept: impl Fn(Term) -> bool,
+    max_nodes: usize,
+) -> Option<Term> {
+    let nodes = graph.reachable_within(&[term], |_, term| !is_kept(term));
+    let size = |id: &NodeId| match graph.node(*id).operation {
+        Operation::AtLeast(count) => 2 * count * graph.inputs(*id).len(),
+        _ => 0,
+    };
+    (nodes.iter().map(size).sum::<usize>() < max_nodes).then_some(())?;
     let mut rebuilt: FxHashMap<Term, Term> = FxHashMap::default();
-    for id in graph.reachable(&[term]) {
+    for id in nodes {
         let inputs: Vec<Term> = graph
             .inputs(id)
             .iter()
@@ -49,5 +61,5 @@ pub fn with_counts_expanded(graph: &mut Graph, term: Term) -> Term {
         };
         rebuilt.insert(Term::Node(id), new);
     }
-    *rebuilt.get(&term).unwrap_or(&term)
+    Some(*rebuilt.get(&term).unwrap_or(&term))
 }

@@ -21,6 +21,7 @@ mod shares;
 mod tests;
 mod trace;
 
+pub use opening::{Opened, counted};
 pub use shares::SystemFindings;
 
 use rustc_hash::FxHashMap;

@@ -340,6 +340,21 @@ fn common_step(first: f64, second: f64) -> f64 {
     larger
 }
 
+/// A comparison of a sum of indicators with a number, as a count.
+pub fn counted(graph: &mut Graph, comparison: NodeId) -> Option<Opened> {
+    (0..2).find_map(|input| {
+        let link = Link {
+            node: comparison,
+            input,
+            slope: Slope::Unknown,
+            needs_positive: false,
+        };
+        graph.inputs(comparison)[1 - input].constant()?;
+        let sum = graph.inputs(comparison)[input].node()?;
+        count(graph, &[link], sum)
+    })
+}
+
 /// A sum of indicators, if the comparison holds from some total on, or up to one.
 fn count(graph: &mut Graph, path: &[Link], sum: NodeId) -> Option<Opened> {
     if graph.node(sum).operation != Operation::Binary(Binary::Add) {
