@@ -138,16 +138,15 @@ fn main() {
         let fire = |kind: &str, question: &str| {
             let script = results.join(format!("{name}_{kind}.fire"));
             fs::write(&script, format!("{declarations}{question}\n")).unwrap();
-            timed(FIRE_SECONDS, env!("CARGO_BIN_EXE_fire"), &["run"], &script)
+            timed(
+                FIRE_SECONDS,
+                env!("CARGO_BIN_EXE_fire"),
+                &["run", "--json"],
+                &script,
+            )
         };
-        let full = fire(
-            "reliability",
-            "analysis a: reliability { failure = top }\nprint \"method={a.method};\"\nprint a.pf",
-        );
-        let brief = fire(
-            "probability",
-            "print \"pf={round(1e8 * ln(probability(top)))};\"",
-        );
+        let full = fire("reliability", "analysis a: reliability { failure = top }");
+        let brief = fire("probability", "print probability(top)");
         let kept = results.join(format!("{name}.scram"));
         let scram = fs::read_to_string(&kept).unwrap_or_else(|_| {
             let arguments = ["--bdd", "--probability", "true", "--limit-order", "1"];
@@ -157,9 +156,9 @@ fn main() {
         });
         let number =
             |text: Option<&str>| text.and_then(|text| text.parse().ok()).unwrap_or(f64::NAN);
-        let pf = (1e-8 * number(between(&brief, "pf=", ';'))).exp();
+        let pf = number(between(&full, "\"pf\": ", ','));
         let theirs = number(between(&scram, " probability=\"", '"'));
-        let method = between(&full, "method=", ';').unwrap_or("none");
+        let method = between(&full, "\"method\": \"", '"').unwrap_or("none");
         exact += usize::from(method == "exact");
         agreeing += usize::from((pf / theirs - 1.0).abs() < AGREEMENT);
         let times = [&full, &brief, &scram].map(|output| seconds(output));
