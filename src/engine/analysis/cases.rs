@@ -100,10 +100,11 @@ impl Cases {
             let own = self.all.iter().filter(|case| case.event == event);
             let worth: FxHashMap<Term, f64> =
                 own.map(|case| (case.leaf, case.conditional_pf())).collect();
-            let own = diagram.slopes(|leaf| worth.get(&leaf).copied().unwrap_or(0.0));
-            for (level, slope) in diagram.levels.iter().zip(own) {
-                *slopes.entry(level.standard).or_default() += slope;
-            }
+            let standards = || diagram.levels.iter().map(|level| level.standard);
+            let so_far = |standard| slopes.get(&standard).copied().unwrap_or(0.0);
+            let mut sums: Vec<f64> = standards().map(so_far).collect();
+            diagram.add_slopes(|leaf| worth.get(&leaf).copied().unwrap_or(0.0), &mut sums);
+            slopes.extend(standards().zip(sums));
         }
         slopes
     }

@@ -15,7 +15,7 @@ use crate::engine::graph::{Graph, Term, with_counts_expanded};
 /// The steps of each attempt at any term. The last is about a second of work.
 const BUDGETS: [usize; 3] = [30_000, 300_000, 3_000_000];
 /// For the fault trees of a term together: about 15 seconds.
-const TREE_STEPS: usize = 80_000_000;
+const TREE_STEPS: usize = 60_000_000;
 const MAX_NEW_NODES: usize = 300_000;
 /// With no more variables than this, every order is good enough.
 const FEW_LEVELS: usize = 12;

@@ -189,10 +189,10 @@ impl Diagram {
         expected
     }
 
-    /// For each level, how much more the leaves are worth on average in its first case than in its second.
-    pub fn slopes(&self, worth: impl Fn(Term) -> f64) -> Vec<f64> {
+    /// Adds to the slope of each level how much more the leaves are worth on average in its first
+    /// case than in its second.
+    pub fn add_slopes(&self, worth: impl Fn(Term) -> f64, slopes: &mut [f64]) {
         let expected = self.expectations(worth);
-        let mut slopes = vec![0.0; self.levels.len()];
         for (vertex, arrival) in self.vertices.iter().zip(self.arrivals()) {
             if let Vertex::Fork {
                 level,
@@ -202,7 +202,6 @@ impl Diagram {
                 slopes[level] += arrival * (expected[first as usize] - expected[second as usize]);
             }
         }
-        slopes
     }
 
     /// Draws the case of every level, given that the path ends at the leaf that `leads_there`

@@ -138,7 +138,9 @@ fn random_trees_have_the_probability_slopes_and_paths_of_their_tables() {
         let truth = mean(&|case| case);
         assert!((exact(model, event) - truth).abs() < 1e-12, "seed {seed}");
         let diagram = Diagram::of(&mut model.graph, &model.variables, event);
-        for (level, slope) in diagram.levels.iter().zip(diagram.slopes(happens)) {
+        let mut slopes = vec![0.0; diagram.levels.len()];
+        diagram.add_slopes(happens, &mut slopes);
+        for (level, slope) in diagram.levels.iter().zip(slopes) {
             let bit = 1 << level.standard;
             let difference = mean(&|case| case | bit) - mean(&|case| case & !bit);
             assert!((slope - difference).abs() < 1e-12, "seed {seed}");
