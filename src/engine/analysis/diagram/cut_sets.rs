@@ -14,8 +14,8 @@ use crate::engine::random::{Law, Variables};
 
 /// For cut sets that a script asks for.
 const MAX_STEPS: usize = 50_000_000;
-/// Those that are shown unasked get twice the steps that the diagram took, within these limits.
-const SHOWN_STEPS: [usize; 2] = [1_000_000, 8_000_000];
+/// Those that are shown unasked get the steps that the diagram took, within these limits.
+const SHOWN_STEPS: [usize; 2] = [500_000, 5_000_000];
 const MAX_LISTED: f64 = 1e6;
 /// So few sets are all sorted, which puts equally likely ones in a regular order.
 const FEW_SETS: f64 = 1000.0;
@@ -214,7 +214,7 @@ pub fn all_cut_sets(context: &mut Context, event: Term) -> Answer<Vec<CutSet>> {
 
 /// `None` if they would cost much more than the diagram did.
 pub fn likeliest_cut_sets(context: &Context, diagram: &Diagram, most: usize) -> Option<CutSets> {
-    let steps = (2 * diagram.steps).clamp(SHOWN_STEPS[0], SHOWN_STEPS[1]);
+    let steps = diagram.steps.clamp(SHOWN_STEPS[0], SHOWN_STEPS[1]);
     cut_sets(context, diagram, steps, |_| most)
 }
 
