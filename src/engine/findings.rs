@@ -72,6 +72,17 @@ pub fn signed_beta(pf: f64, survival: f64) -> f64 {
     }
 }
 
+/// The value that is not exceeded with a probability.
+#[derive(Clone, Copy, Debug)]
+pub struct Fractile {
+    pub probability: f64,
+    pub value: f64,
+    /// The standard error of the value.
+    pub error: f64,
+    /// How the true value compares with it, if it lies beyond the samples.
+    pub bound: Option<Ordering>,
+}
+
 /// How a certain number may differ from the truth.
 #[derive(Clone, Copy, Default)]
 pub struct EstimateError {
@@ -89,7 +100,7 @@ pub enum ErrorCoverage {
     #[default]
     NoEstimate,
     Complete,
-    /// It rests on an estimate whose error is not carried along, such as a mean or a fractile.
+    /// It rests on an estimate whose error is not carried along, such as the result of `solve`.
     Incomplete,
 }
 
@@ -118,6 +129,19 @@ impl EstimateError {
         EstimateError {
             bound: accuracy.is_bound().then_some(way),
             error: error as f32,
+            coverage: ErrorCoverage::Complete,
+        }
+    }
+
+    /// Of a value with a standard error in its own unit.
+    pub fn absolute(value: f64, error: f64) -> EstimateError {
+        EstimateError {
+            bound: None,
+            error: if error > 0.0 {
+                (error / value.abs()) as f32
+            } else {
+                0.0
+            },
             coverage: ErrorCoverage::Complete,
         }
     }

@@ -2,8 +2,8 @@
 
 use super::Quantity;
 pub use crate::engine::findings::{
-    Accuracy, Component, CutSets, OutcomeResult, OverTime, Probability, RankedPart, Ranking,
-    TreeResult,
+    Accuracy, Component, CutSets, Fractile, OutcomeResult, OverTime, Probability, RankedPart,
+    Ranking, TreeResult,
 };
 
 #[derive(Clone, Debug)]

@@ -1,5 +1,6 @@
 //! A value of the language, reduced to what a reader needs to see.
 
+use super::Fractile;
 use std::rc::Rc;
 
 use super::{Probability, Quantity, Reliability};
@@ -47,17 +48,20 @@ pub struct Summary {
     pub unit: Unit,
     pub mean: f64,
     pub sd: f64,
-    /// Pairs of a probability and its fractile.
-    pub fractiles: Vec<(f64, f64)>,
+    pub fractiles: Vec<Fractile>,
     pub method: String,
     /// Zero if the statistics are exact.
     pub samples: u64,
     /// The standard error of the mean.
     pub mean_error: f64,
+    /// The standard error of the standard deviation.
+    pub sd_error: f64,
     /// The share of samples for which a model is undefined. The statistics leave them out.
     pub undefined_share: f64,
     /// Each variable's share of the variance, the largest first.
     pub variance_shares: Vec<(String, f64)>,
+    /// Whether the variables were too many for shares.
+    pub are_shares_skipped: bool,
     pub outcomes: Vec<OutcomeShare>,
     /// Rising values, each with the probability that it stands for.
     pub sample: Rc<[(f64, f64)]>,

@@ -9,7 +9,7 @@ use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
 use super::model::Model;
 use super::outcomes::{reported_trees, split_by_outcome, tree_result};
 use super::over_time::FailureHistory;
-use super::statistics::{Statistics, statistics};
+use super::statistics::{Sampling, Statistics, statistics};
 use crate::engine::findings::{Component, CutSet, CutSets, Probability, Ranking, TreeResult};
 use crate::engine::graph::Term;
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method, Warning};
@@ -157,9 +157,8 @@ impl<'a> Analyser<'a> {
         all_cut_sets(&mut self.context, event)
     }
 
-    /// `with_shares` asks for each variable's share of the variance too.
-    pub fn statistics(&mut self, value: Term, with_shares: bool) -> Answer<Statistics> {
-        statistics(&mut self.context, value, with_shares)
+    pub fn statistics(&mut self, value: Term, sampling: Sampling) -> Answer<Statistics> {
+        statistics(&mut self.context, value, sampling)
     }
 
     /// Starts a history from the assessment of failing by `until`. The caller then extends it for

@@ -37,8 +37,10 @@ pub enum AnalysisWarning {
     Undecided,
     /// The mean and the standard deviation rest on a few extreme values.
     HeavyTails,
-    /// Rare values of the variable with this name matter more than the sample shows.
-    MissedValues(String),
+    /// The search for the rare values on which a mean may rest was not complete.
+    MissedValues,
+    /// The work ran out before a mean had the error that was aimed at.
+    MeanNotReached { cov: f64, target: f64 },
 }
 
 pub type Answer<T> = Result<T, AnalysisError>;

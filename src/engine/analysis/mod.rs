@@ -17,7 +17,6 @@ mod limit_state;
 mod model;
 mod outcomes;
 mod over_time;
-mod rare;
 mod statistics;
 mod system;
 #[cfg(test)]
@@ -31,4 +30,4 @@ pub use grid::{AXES, band_fractiles, sample_on_grid};
 pub use influence::{DesignPoint, Sensitivity};
 pub use model::{Condition, EventTree, Leaf, Model, Tag};
 pub use over_time::{FailureHistory, round_times};
-pub use statistics::Statistics;
+pub use statistics::{MAX_SAMPLES, Sampling, Statistics};

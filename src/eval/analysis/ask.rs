@@ -1,5 +1,6 @@
 //! Putting a question to the engine, and wording what goes wrong.
 
+use crate::units::format_number;
 use std::sync::atomic::AtomicBool;
 
 use crate::diagnostic::{Diagnostic, Span};
@@ -85,10 +86,18 @@ fn warn(evaluator: &mut Evaluator, warning: AnalysisWarning, span: Span) {
                 .into(),
             "trust its fractiles, or bound its variables with `truncated`",
         ),
-        AnalysisWarning::MissedValues(name) => (
-            format!("rare values of `{name}` matter far more than this mean and sd show"),
-            "put the rare case into an arm of an `if` or an event tree, which are sampled apart",
+        AnalysisWarning::MissedValues => (
+            "this value has too many rare regions to search, so its mean and sd may miss some"
+                .into(),
+            "write it as a sum of losses with few variables each, which are searched one by one",
         ),
+        AnalysisWarning::MeanNotReached { cov, target } => {
+            let [cov, target] = [cov, target].map(|share| format_number(100.0 * share, 2));
+            (
+                format!("the sampling error of the mean is {cov} %, and {target} % was aimed at"),
+                "give more `samples`, or a larger `target_cov`",
+            )
+        }
     };
     evaluator.report(Diagnostic::warning("doubtful-estimate", span, problem).hint(hint));
 }

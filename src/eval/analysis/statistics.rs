@@ -2,7 +2,7 @@
 
 use super::ask::{ask, is_due};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::engine::analysis::Statistics;
+use crate::engine::analysis::{Sampling, Statistics};
 use crate::engine::findings::Accuracy;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::value::Number;
@@ -13,14 +13,14 @@ use crate::units::format_number;
 pub fn statistics_of(
     evaluator: &mut Evaluator,
     number: &Number,
-    with_shares: bool,
+    sampling: Sampling,
     span: Span,
 ) -> Fallible<Option<(Statistics, Summary)>> {
     if !is_due(evaluator, &[number.term], span)? {
         return Ok(None);
     }
     let statistics = ask(evaluator, span, |analyser| {
-        analyser.statistics(number.term, with_shares)
+        analyser.statistics(number.term, sampling)
     })?;
     let name = |set: &[u32]| {
         let names = set
@@ -36,16 +36,19 @@ pub fn statistics_of(
         // A share of a temperature would depend on where the scale has its zero.
         share: outcome.share.filter(|_| !unit.is_absolute()),
     });
+    let spread = &statistics.spread;
     let summary = Summary {
         sample: statistics.sample().into(),
         unit: unit.clone(),
-        mean: statistics.mean,
-        sd: statistics.sd,
+        mean: spread.mean,
+        sd: spread.sd,
         fractiles: statistics.fractiles(),
-        method: statistics.method().into(),
-        samples: statistics.weighted.samples,
-        mean_error: statistics.mean_error(),
-        undefined_share: statistics.undefined_share,
+        method: spread.method().into(),
+        samples: spread.samples(),
+        mean_error: spread.mean_error(),
+        sd_error: spread.sd_error(),
+        are_shares_skipped: statistics.are_shares_skipped,
+        undefined_share: spread.undefined_share,
         variance_shares: statistics
             .variance_shares
             .iter()

@@ -2,8 +2,9 @@
 
 use super::analyses::{analysis, figure, variable};
 use crate::diagnostic::Diagnostic;
-use crate::engine::analysis::Statistics;
-use crate::engine::findings::{Accuracy, EstimateError};
+use crate::engine::analysis::{MAX_SAMPLES, Sampling, Statistics};
+use crate::engine::findings::{Accuracy, EstimateError, Fractile};
+use crate::engine::graph::Term;
 use crate::eval::analysis::statistics::{account_for_summary, statistics_of};
 use crate::eval::operations::coercion::refuse_type;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
@@ -19,17 +20,13 @@ pub fn find(name: &str) -> Option<Native> {
         "_fractile" => |evaluator, call| {
             let like = call.get::<Number>("like");
             let found = read(evaluator, call, |statistics, _| {
-                Some(
-                    statistics
-                        .weighted
-                        .fractile_or_bound(call.constant("probability")),
-                )
+                Some(statistics.spread.fractile(call.constant("probability")))
             })?;
-            let Some((value, bound)) = found else {
+            let Some(fractile) = found else {
                 return Ok(figure(evaluator, None, &like.unit));
             };
             let span = evaluator.user_span(call.span);
-            if let Some(side) = bound {
+            if let Some(side) = fractile.bound {
                 evaluator.calls.dependencies_mut().add(Provenance {
                     probability: None,
                     span,
@@ -44,8 +41,8 @@ pub fn find(name: &str) -> Option<Native> {
                 });
             }
             Ok(Number {
-                estimate_error: EstimateError::unknown(bound),
-                ..like.like(value)
+                estimate_error: error_of(&fractile),
+                ..like.like(fractile.value)
             }
             .into())
         },
@@ -70,28 +67,61 @@ pub fn find(name: &str) -> Option<Native> {
     })
 }
 
+fn error_of(fractile: &Fractile) -> EstimateError {
+    match fractile.bound {
+        None => EstimateError::absolute(fractile.value, fractile.error),
+        bound => EstimateError::unknown(bound),
+    }
+}
+
+fn sampling(evaluator: &mut Evaluator, call: &Call) -> Fallible<Sampling> {
+    let given = |name: &str| {
+        let (number, span) = call.optional::<Number>(name)?;
+        Some((number.term.constant()?, span))
+    };
+    let samples = given("samples");
+    if let Some((_, span)) = samples.filter(|(samples, _)| *samples > MAX_SAMPLES as f64) {
+        let problem = format!("`statistics` keeps its samples, and takes at most {MAX_SAMPLES}");
+        return evaluator.fail(Diagnostic::error("limit-exceeded", span, problem));
+    }
+    Ok(Sampling {
+        samples: samples.map(|(samples, _)| samples as u64),
+        target_cov: given("target_cov").map(|(target, _)| target),
+        with_shares: true,
+    })
+}
+
 fn statistics(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (number, span) = (call.get::<Number>("value"), evaluator.user_span(call.span));
-    let statistics = statistics_of(evaluator, &number, true, span)?;
+    let sampling = sampling(evaluator, call)?;
+    let statistics = statistics_of(evaluator, &number, sampling, span)?;
     let summary = statistics.as_ref().map(|(_, summary)| summary);
     summary.inspect(|summary| account_for_summary(evaluator, summary, span));
-    let median = statistics
-        .as_ref()
-        .map(|(statistics, _)| statistics.weighted.fractile(0.5));
+    let mut estimate = |found: Option<(f64, f64)>, unit: &Unit| match found {
+        Some((value, error)) => Value::from(Number {
+            estimate_error: EstimateError::absolute(value, error),
+            ..Number::new(Term::from(value), unit.clone())
+        }),
+        None => figure(evaluator, None, unit),
+    };
+    let mean = summary.map(|summary| (summary.mean, summary.mean_error));
+    let sd = summary.map(|summary| (summary.sd, summary.sd_error));
+    let median = summary.and_then(|summary| {
+        summary
+            .fractiles
+            .iter()
+            .find(|each| each.probability == 0.5)
+    });
     let fields = [
+        ("mean", estimate(mean, &number.unit)),
+        ("sd", estimate(sd, &number.unit.difference())),
         (
-            "mean",
-            figure(evaluator, summary.map(|summary| summary.mean), &number.unit),
-        ),
-        (
-            "sd",
-            figure(
-                evaluator,
-                summary.map(|summary| summary.sd),
-                &number.unit.difference(),
+            "median",
+            estimate(
+                median.map(|median| (median.value, median.error)),
+                &number.unit,
             ),
         ),
-        ("median", figure(evaluator, median, &number.unit)),
         ("fractile", Value::None),
     ];
     Ok(analysis(

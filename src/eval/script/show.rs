@@ -38,10 +38,12 @@ pub fn show_value(evaluator: &mut Evaluator, value: &Value, span: Span) -> Falli
         },
         Value::Outcomes(outcomes) => show_value(evaluator, &outcomes.value, span),
         Value::Number(number) if evaluator.model.graph.is_random(number.term) => {
-            Ok(statistics_of(evaluator, number, false, span)?.map_or_else(
-                || sketch(evaluator, value),
-                |(_, summary)| Shown::Uncertain(summary),
-            ))
+            Ok(
+                statistics_of(evaluator, number, Default::default(), span)?.map_or_else(
+                    || sketch(evaluator, value),
+                    |(_, summary)| Shown::Uncertain(summary),
+                ),
+            )
         }
         Value::Event(event) if evaluator.model.graph.is_random(*event) => {
             Ok(probability_of(evaluator, *event, span)?

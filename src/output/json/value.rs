@@ -6,7 +6,7 @@ use crate::results::schema::{
     JsonBound, JsonFractile, JsonNumber, JsonOutcome, JsonOutcomeShare, JsonQuantity, JsonSummary,
     JsonValue, JsonVarianceShare,
 };
-use crate::results::{OutcomeShare, Quantity, Shown, Summary};
+use crate::results::{Fractile, OutcomeShare, Quantity, Shown, Summary};
 use crate::units::Unit;
 
 pub fn measure(value: f64, unit: &Unit) -> JsonQuantity {
@@ -44,6 +44,7 @@ pub fn difference(value: f64, unit: &Unit) -> JsonQuantity {
 /// From pairs of a probability and its fractile.
 pub fn fractiles(pairs: &[(f64, f64)], unit: &Unit) -> Vec<JsonFractile> {
     let fractile = |&(probability, value): &(f64, f64)| JsonFractile {
+        error: None,
         probability: JsonNumber(probability),
         value: JsonNumber(in_unit(value, unit)),
         unit: unit.to_string(),
@@ -110,10 +111,16 @@ fn summary(summary: &Summary) -> JsonSummary {
         share_of_mean: outcome.share,
         event: analysis::event(&outcome.probability),
     };
+    let with_error = |fractile: &Fractile| {
+        let mut json = fractiles(&[(fractile.probability, fractile.value)], unit);
+        json[0].error = Some(difference(fractile.error, unit));
+        json
+    };
     JsonSummary {
         mean: measure(summary.mean, unit),
         sd: difference(summary.sd, unit),
-        fractiles: fractiles(&summary.fractiles, unit),
+        fractiles: summary.fractiles.iter().flat_map(with_error).collect(),
+        sd_error: Some(difference(summary.sd_error, unit)),
         method: summary.method.clone(),
         samples: summary.samples,
         mean_error: difference(summary.mean_error, unit),

@@ -121,7 +121,16 @@ fn an_uncertain_temperature_has_its_sd_in_kelvin() {
         unit: unit("°C"),
         mean: 473.271_234,
         sd: 50.043_21,
-        fractiles: vec![(0.05, 390.912), (0.95, 555.391)],
+        fractiles: [(0.05, 390.912, 0.33), (0.95, 555.391, 0.34)]
+            .map(|(probability, value, error)| crate::results::Fractile {
+                probability,
+                value,
+                error,
+                bound: None,
+            })
+            .to_vec(),
+        sd_error: 0.11,
+        are_shares_skipped: false,
         method: "Monte Carlo".to_owned(),
         samples: 100_000,
         mean_error: 0.158,
@@ -132,6 +141,7 @@ fn an_uncertain_temperature_has_its_sd_in_kelvin() {
     let expected = "\
 mean 200.1 °C, sd 50 K
   fractiles 5 %: 117.8 °C, 95 %: 282.2 °C
+  (standard errors of the fractiles 0.33 K, 0.34 K)
   (Monte Carlo, 100 000 samples, standard error of the mean 0.16 K)
 ";
     assert_eq!(

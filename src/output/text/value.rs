@@ -229,6 +229,10 @@ pub fn grid(cells: &ShownTable) -> TextTable {
 fn statistic(summary: &Summary, value: f64, unit: &Unit) -> String {
     // Digits far finer than the spread say nothing, and numerical integration does not give them.
     let error = (2.0 * summary.mean_error).max(summary.sd / 200.0);
+    to_error(summary, value, unit, error)
+}
+
+fn to_error(summary: &Summary, value: f64, unit: &Unit, error: f64) -> String {
     let error = numbers::in_unit(error, &summary.unit.difference());
     let digits = supported_digits(numbers::in_unit(value, unit), error).min(FULL_DIGITS);
     numbers::quantity(value, unit, digits)
@@ -245,22 +249,39 @@ pub fn summary_lines(summary: &Summary) -> Vec<String> {
     let mut lines = vec![moments(summary)];
     // A rare extreme can make the sd far wider than all that the fractiles span.
     let ends = summary.fractiles.first().zip(summary.fractiles.last());
-    let span = ends.map_or(0.0, |(low, high)| high.1 - low.1);
-    let bulk = match span > 0.0 && span < summary.sd {
-        true => &Summary {
-            sd: span,
-            mean_error: 0.0,
-            ..summary.clone()
-        },
-        false => summary,
+    let span = ends.map_or(0.0, |(low, high)| high.value - low.value);
+    let spread = if span > 0.0 {
+        span.min(summary.sd)
+    } else {
+        summary.sd
     };
-    let fractiles = summary.fractiles.iter().map(|&(probability, value)| {
-        let level = format_number(100.0 * probability, FULL_DIGITS);
-        format!("{level} %: {},", statistic(bulk, value, &summary.unit))
+    let fractiles = summary.fractiles.iter().map(|fractile| {
+        let level = format_number(100.0 * fractile.probability, FULL_DIGITS);
+        let error = (2.0 * fractile.error).max(spread / 200.0);
+        format!(
+            "{level} %: {},",
+            to_error(summary, fractile.value, &summary.unit, error)
+        )
     });
     if !summary.fractiles.is_empty() {
         lines.extend(fill("  fractiles ", fractiles));
         lines.last_mut().and_then(String::pop);
+    }
+    if summary
+        .fractiles
+        .iter()
+        .any(|fractile| fractile.error > 0.0)
+    {
+        let unit = summary.unit.difference();
+        let errors = summary
+            .fractiles
+            .iter()
+            .map(|fractile| numbers::quantity(fractile.error, &unit, 2));
+        let errors = errors.collect::<Vec<_>>().join(", ");
+        lines.push(paint(
+            FAINT,
+            format!("  (standard errors of the fractiles {errors})"),
+        ));
     }
     let mut basis = clean(&summary.method);
     if summary.samples > 0 {
@@ -271,6 +292,9 @@ pub fn summary_lines(summary: &Summary) -> Vec<String> {
         );
     }
     lines.push(paint(FAINT, format!("  ({basis})")));
+    if summary.are_shares_skipped {
+        lines.push("  The variables are too many for shares of the variance.".into());
+    }
     if summary.undefined_share > 0.0 {
         let share = percent(summary.undefined_share);
         lines.push(format!(

@@ -78,6 +78,8 @@ pub struct JsonSummary {
     pub method: String,
     pub samples: u64,
     pub mean_error: JsonQuantity,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sd_error: Option<JsonQuantity>,
     pub undefined_share: JsonNumber,
     #[serde(default)]
     pub variance_shares: Vec<JsonVarianceShare>,
@@ -90,6 +92,9 @@ pub struct JsonFractile {
     pub probability: JsonNumber,
     pub value: JsonNumber,
     pub unit: String,
+    /// The standard error of the value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<JsonQuantity>,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
