@@ -3,7 +3,7 @@
 use super::analyses::{analysis, figure, variable};
 use crate::diagnostic::Diagnostic;
 use crate::engine::analysis::{MAX_SAMPLES, Sampling, Statistics};
-use crate::engine::findings::{Accuracy, EstimateError, Fractile};
+use crate::engine::findings::{Accuracy, ErrorCoverage, EstimateError};
 use crate::engine::graph::Term;
 use crate::eval::analysis::statistics::{account_for_summary, statistics_of};
 use crate::eval::operations::coercion::refuse_type;
@@ -41,7 +41,10 @@ pub fn find(name: &str) -> Option<Native> {
                 });
             }
             Ok(Number {
-                estimate_error: error_of(&fractile),
+                estimate_error: EstimateError {
+                    bound: fractile.bound,
+                    ..own_error(evaluator, &like, fractile.value, fractile.error)
+                },
                 ..like.like(fractile.value)
             }
             .into())
@@ -67,10 +70,23 @@ pub fn find(name: &str) -> Option<Native> {
     })
 }
 
-fn error_of(fractile: &Fractile) -> EstimateError {
-    match fractile.bound {
-        None => EstimateError::absolute(fractile.value, fractile.error),
-        bound => EstimateError::unknown(bound),
+/// The sampling error of a statistic. It is not all of its error if the value rests on other estimates.
+fn own_error(evaluator: &Evaluator, of: &Number, value: f64, error: f64) -> EstimateError {
+    let model = &evaluator.model;
+    let is_estimated = |standard: &u32| {
+        let forms = &model.variables.get(*standard).forms;
+        forms.iter().any(|form| !form.error.is_none())
+    };
+    let own = EstimateError::absolute(value, error);
+    let is_alone = of.estimate_error.coverage == ErrorCoverage::NoEstimate
+        && !model.standards_in(of.term).iter().any(is_estimated);
+    EstimateError {
+        coverage: if is_alone {
+            own.coverage
+        } else {
+            ErrorCoverage::Incomplete
+        },
+        ..own
     }
 }
 
@@ -99,7 +115,7 @@ fn statistics(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     summary.inspect(|summary| account_for_summary(evaluator, summary, span));
     let mut estimate = |found: Option<(f64, f64)>, unit: &Unit| match found {
         Some((value, error)) => Value::from(Number {
-            estimate_error: EstimateError::absolute(value, error),
+            estimate_error: own_error(evaluator, &number, value, error),
             ..Number::new(Term::from(value), unit.clone())
         }),
         None => figure(evaluator, None, unit),

@@ -87,7 +87,7 @@ impl Aimer {
             for group in [parts.summands]
                 .iter()
                 .chain(&parts.inner)
-                .chain(&parts.events)
+                .chain(&parts.alternatives)
             {
                 aims.extend(with_shares(self.aims_of(context, group, &mut left_over)?));
             }
@@ -99,7 +99,8 @@ impl Aimer {
             aims.clear();
         }
         let proposal = Proposal::new(context.model, function, &aims);
-        for aim in left_over {
+        // What one search had to leave may be covered by the searches of smaller parts.
+        for (aim, frequency) in left_over {
             let mut point = vec![0.0; function.standards.len()];
             let case = |&(standard, case): &(u32, usize)| {
                 (
@@ -112,7 +113,7 @@ impl Aimer {
                     .column(standard)
                     .inspect(|column| point[*column] = at);
             }
-            let visits = aim.frequency() * proposal.ratios(&point, 1)[0] * aims.len().max(1) as f64;
+            let visits = frequency * proposal.ratios(&point, 1)[0] * aims.len().max(1) as f64;
             self.is_incomplete |= visits < 1e-3;
         }
         Ok(proposal)
@@ -193,7 +194,7 @@ impl Aimer {
         &mut self,
         context: &mut Context,
         parts: &[Term],
-        left_over: &mut Vec<Aim>,
+        left_over: &mut Vec<(Aim, f64)>,
     ) -> Answer<Vec<Aim>> {
         let split: Vec<Vec<(Term, Path)>> = parts
             .iter()
@@ -222,6 +223,7 @@ impl Aimer {
                         shifts: shifts
                             .map(|(place, mean)| (standards[*place], *mean))
                             .collect(),
+                        narrowings: Vec::new(),
                         cases: cases.clone(),
                         probability,
                         masses: masses.map(|mass| probability * mass),
@@ -230,13 +232,40 @@ impl Aimer {
                 let offset = (landscape.typical - *usual.get_or_insert(landscape.typical)).abs();
                 let [size, square] = landscape.usual;
                 aims.push(aim(&[], [size + offset, square + offset * offset]));
-                aims.extend(
-                    landscape
-                        .regions
+                for region in &landscape.regions {
+                    // Half of the samples fit the region closely, and half cover its tails.
+                    let wide = aim(&region.centre, region.masses);
+                    let narrow = places
                         .iter()
-                        .map(|region| aim(&region.centre, region.masses)),
-                );
-                left_over.extend(landscape.left_over.iter().map(|point| aim(point, [0.0; 2])));
+                        .zip(&region.deviations)
+                        .filter(|(_, deviation)| **deviation < 1.0);
+                    let narrowings: Vec<_> = narrow
+                        .map(|(place, deviation)| (standards[*place], *deviation))
+                        .collect();
+                    if narrowings.is_empty() {
+                        aims.push(wide);
+                    } else {
+                        let wide = Aim {
+                            masses: wide.masses.map(|mass| mass / 2.0),
+                            ..wide
+                        };
+                        aims.extend([
+                            Aim {
+                                narrowings,
+                                ..wide.clone()
+                            },
+                            wide,
+                        ]);
+                    }
+                }
+                let points: Vec<Aim> = landscape
+                    .left_over
+                    .iter()
+                    .map(|point| aim(point, [0.0; 2]))
+                    .collect();
+                // They are rough, so the likeliest says best how rare their regions are.
+                let frequency = points.iter().map(Aim::frequency).fold(0.0, f64::max);
+                left_over.extend(points.into_iter().map(|point| (point, frequency)));
             }
         }
         Ok(aims)

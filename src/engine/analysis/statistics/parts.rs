@@ -15,18 +15,26 @@ pub struct Parts {
     pub summands: Vec<Term>,
     /// For each large term that is no sum, such as the greatest of many, what it is made of.
     pub inner: Vec<Vec<Term>>,
-    /// The same for large events, as numbers that are 1 where a part happens.
-    pub events: Vec<Vec<Term>>,
+    /// For each long `max`, `min`, `or` or `and`, the value with each operand alone in its place.
+    pub alternatives: Vec<Vec<Term>>,
 }
 
 /// Up to one more than [`MANY`] of the variables of a term.
 type Variables = SmallVec<[u32; MANY + 1]>;
 
+/// A large term that is no sum.
+#[derive(Clone, Copy)]
+struct Closed {
+    id: NodeId,
+    factor: Term,
+    /// The summand of the whole value in which it lies.
+    within: Term,
+}
+
 struct Opener<'a> {
     graph: &'a mut Graph,
     variables: FxHashMap<NodeId, Variables>,
-    /// Large terms that are no sums, with their factors.
-    closed: Vec<(NodeId, Term)>,
+    closed: Vec<Closed>,
 }
 
 pub fn indicator(graph: &mut Graph, event: Term) -> Term {
@@ -42,14 +50,14 @@ impl Parts {
             closed: Vec::new(),
         };
         let mut parts = Parts {
-            summands: opener.summands(value, factor),
+            summands: opener.summands(value, factor, None),
             inner: Vec::new(),
-            events: Vec::new(),
+            alternatives: Vec::new(),
         };
         let mut seen = FxHashSet::default();
-        while let Some((id, factor)) = opener.closed.pop() {
-            if seen.insert(id) {
-                opener.open_inside(id, factor, &mut parts);
+        while let Some(closed) = opener.closed.pop() {
+            if seen.insert(closed.id) {
+                opener.open_inside(closed, &mut parts);
             }
         }
         parts
@@ -94,7 +102,7 @@ impl Opener<'_> {
             && (within(first, second) || within(second, first))
     }
 
-    fn summands(&mut self, value: Term, factor: Term) -> Vec<Term> {
+    fn summands(&mut self, value: Term, factor: Term, within: Option<Term>) -> Vec<Term> {
         use Binary::{Add, Divide, Multiply, Subtract};
         let (mut summands, mut open) = (Vec::new(), vec![(value, factor)]);
         // Shared terms can be reached in more ways than there is time for.
@@ -141,10 +149,12 @@ impl Opener<'_> {
                     open.push((yes, self.graph.select(event, factor, Term::ZERO)));
                 }
                 _ => {
+                    let summand = self.graph.binary(Multiply, factor, term);
                     if self.is_large(term) {
-                        self.closed.push((id, factor));
+                        let within = within.unwrap_or(summand);
+                        self.closed.push(Closed { id, factor, within });
                     }
-                    summands.push(self.graph.binary(Multiply, factor, term));
+                    summands.push(summand);
                 }
             }
         }
@@ -152,8 +162,33 @@ impl Opener<'_> {
         summands
     }
 
-    fn open_inside(&mut self, id: NodeId, factor: Term, parts: &mut Parts) {
+    /// Empty if the rest of the summand is too large to be copied for each operand.
+    fn alternatives(&mut self, closed: Closed, chain: Binary) -> Vec<Term> {
+        let (constants, operands): (Vec<Term>, Vec<Term>) =
+            (self.graph.operands(closed.id, chain).into_iter())
+                .partition(|operand| operand.node().is_none());
+        let outside = |_: &Graph, term: Term| term != Term::Node(closed.id);
+        let rest = self.graph.reachable_within(&[closed.within], outside).len();
+        if operands.len() < MIN_INNER_PARTS
+            || 2 * rest > self.graph.reachable(&[Term::Node(closed.id)]).len()
+        {
+            return Vec::new();
+        }
+        let alone = |operand: Term| {
+            let join = |joined, constant: &Term| self.graph.binary(chain, joined, *constant);
+            let replacement =
+                FxHashMap::from_iter([(closed.id, constants.iter().fold(operand, join))]);
+            self.graph.substitute(&[closed.within], &replacement)[0]
+        };
+        operands.into_iter().map(alone).collect()
+    }
+
+    fn open_inside(&mut self, closed: Closed, parts: &mut Parts) {
         use Binary::{And, Max, Min, Or};
+        let Closed { id, factor, within } = closed;
+        if let Operation::Binary(chain @ (And | Or | Max | Min)) = self.graph.node(id).operation {
+            parts.alternatives.push(self.alternatives(closed, chain));
+        }
         let inputs = self.graph.inputs(id).to_vec();
         let (events, numbers) = match self.graph.node(id).operation {
             Operation::Binary(chain @ (And | Or)) => (self.graph.operands(id, chain), Vec::new()),
@@ -167,20 +202,21 @@ impl Opener<'_> {
             }
             _ => return,
         };
+        let is_count = matches!(self.graph.node(id).operation, Operation::AtLeast(_));
         let mut small = Vec::new();
         for event in events {
             match event.node() {
-                Some(id) if self.is_large(event) => self.closed.push((id, factor)),
-                Some(_) => small.push(self.graph.select(event, factor, Term::ZERO)),
-                None => {}
+                Some(id) if self.is_large(event) => self.closed.push(Closed { id, ..closed }),
+                Some(_) if is_count => small.push(self.graph.select(event, factor, Term::ZERO)),
+                _ => {}
             }
         }
         let summands = numbers
             .into_iter()
-            .flat_map(|number| self.summands(number, factor));
+            .flat_map(|number| self.summands(number, factor, Some(within)));
         for (found, list) in [
             (summands.collect(), &mut parts.inner),
-            (small, &mut parts.events),
+            (small, &mut parts.alternatives),
         ] {
             list.extend(Some(found).filter(|found| found.len() >= MIN_INNER_PARTS));
         }

@@ -77,6 +77,8 @@ impl Function {
 pub struct Aim {
     /// Continuous variables with their means.
     pub shifts: Vec<(u32, f64)>,
+    /// Those of them that the region confines, with their deviations.
+    pub narrowings: Vec<(u32, f64)>,
     /// Chances and choices, each with the number of its case.
     pub cases: Vec<(u32, usize)>,
     /// Of those cases together.
@@ -103,6 +105,8 @@ struct Stretch {
 
 struct Component {
     shifts: Vec<(usize, f64)>,
+    /// A column, its mean and its deviation.
+    narrowings: Vec<(usize, f64, f64)>,
     stretches: Vec<Stretch>,
     /// The logarithm of its part of the density ratio, before the shifts act.
     log_scale: f64,
@@ -151,7 +155,13 @@ impl Proposal {
             let shift = |&(standard, mean): &(u32, f64)| Some((function.column(standard)?, mean));
             let shifts: Vec<(usize, f64)> = aim.shifts.iter().filter_map(shift).collect();
             let stretches: Vec<Stretch> = aim.cases.iter().filter_map(stretch).collect();
+            let narrowing = |&(standard, deviation): &(u32, f64)| {
+                let (column, mean) = shift(aim.shifts.iter().find(|each| each.0 == standard)?)?;
+                Some((column, mean, deviation))
+            };
+            let narrowings: Vec<_> = aim.narrowings.iter().filter_map(narrowing).collect();
             let log_scale = libm::log(share)
+                - narrowings.iter().map(|each| libm::log(each.2)).sum::<f64>()
                 - stretches
                     .iter()
                     .map(|each| libm::log(each.probabilities[1]))
@@ -164,6 +174,7 @@ impl Proposal {
             proposal.cumulative_shares.push(so_far);
             proposal.components.push(Component {
                 shifts,
+                narrowings,
                 stretches,
                 log_scale,
             });
@@ -202,6 +213,9 @@ impl Proposal {
                 let Some(component) = self.components.get(index) else {
                     continue;
                 };
+                for (column, _, deviation) in &component.narrowings {
+                    points[column * count + sample] *= deviation;
+                }
                 for (column, mean) in &component.shifts {
                     points[column * count + sample] += mean;
                 }
@@ -226,6 +240,12 @@ impl Proposal {
                 logs.iter_mut()
                     .zip(column(index))
                     .for_each(|(log, u)| *log += mean * u);
+            }
+            for &(index, mean, deviation) in &component.narrowings {
+                let excess = 0.5 / (deviation * deviation) - 0.5;
+                for (log, u) in logs.iter_mut().zip(column(index)) {
+                    *log -= excess * (u - mean) * (u - mean);
+                }
             }
             for stretch in &component.stretches {
                 for (log, u) in logs.iter_mut().zip(column(stretch.column)) {

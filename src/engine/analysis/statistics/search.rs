@@ -21,11 +21,16 @@ const LEVEL_RATIO: f64 = 50.0;
 /// far less than the centre of its region.
 const IRRELEVANT: f64 = 16.0;
 const MAX_ROUNDS: usize = 10;
+/// With this many regions, the seeds may have missed others, so new seeds are drawn.
+const SEVERAL: usize = 5;
+const MAX_PASSES: usize = 8;
 /// With more variables, a search is slow and follows fewer points.
 const WIDE: usize = 32;
 
 pub struct Region {
     pub centre: Vec<f64>,
+    /// For each variable, 1 or less.
+    pub deviations: Vec<f64>,
     /// What it adds to the mean size of the departures, and to their mean square.
     pub masses: [f64; 2],
 }
@@ -53,6 +58,10 @@ struct Search<'a> {
     effort: f64,
     typical: f64,
     threshold: f64,
+    /// For each power, the points that have been followed, and the centres that they led to.
+    followed: [Vec<Lead>; 2],
+    /// How many more points may be followed.
+    attempts: usize,
 }
 
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
@@ -79,16 +88,26 @@ impl Lead {
 }
 
 /// `effort` is at most 1. `hints` are further points to start from.
-pub fn search(function: &Function, hints: Vec<Vec<f64>>, effort: f64, random: Random) -> Landscape {
+pub fn search(
+    function: &Function,
+    mut hints: Vec<Vec<f64>>,
+    effort: f64,
+    random: Random,
+) -> Landscape {
     let mut search = Search {
         function,
         random,
         effort,
         typical: 0.0,
         threshold: 0.0,
+        followed: Default::default(),
+        attempts: if function.standards.len() > WIDE {
+            10
+        } else {
+            80
+        },
     };
-    let origin = vec![0.0; function.standards.len()];
-    let plain = search.scatter(&origin, 1.0, (effort * WIDENED_POINTS) as usize);
+    let plain = search.widened(1.0);
     let mut values = function.at(&plain);
     values.retain(|value| value.is_finite());
     values.sort_by(f64::total_cmp);
@@ -106,30 +125,45 @@ pub fn search(function: &Function, hints: Vec<Vec<f64>>, effort: f64, random: Ra
         ],
         ..Landscape::default()
     };
-    let mut seeds = search.seeds(&origin);
-    seeds.extend(search.leads(hints));
-    seeds.retain(|seed| seed.departure > search.threshold);
-    if !seeds.is_empty() {
+    let mut barren_passes = 0;
+    for _ in 0..MAX_PASSES {
+        let mut seeds = search.seeds();
+        seeds.extend(search.leads(std::mem::take(&mut hints)));
+        seeds.retain(|seed| seed.departure > search.threshold);
+        if seeds.is_empty() {
+            break;
+        }
         search.drop_idle_coordinates(&mut seeds);
-        let rays = search.rays(&seeds);
+        let (rays, known) = (search.rays(&seeds), landscape.regions.len());
         for power in [1.0, 2.0] {
             search.follow(&rays, power, &mut landscape);
+        }
+        let found = landscape.regions.len();
+        barren_passes = if found == known { barren_passes + 1 } else { 0 };
+        if found < SEVERAL
+            || barren_passes > found / (3 * SEVERAL)
+            || !landscape.left_over.is_empty()
+        {
+            break;
         }
     }
     landscape
 }
 
 impl Search<'_> {
-    fn scatter(&mut self, centre: &[f64], sigma: f64, count: usize) -> Vec<Vec<f64>> {
+    fn scatter(&mut self, centre: &[f64], deviations: &[f64], count: usize) -> Vec<Vec<f64>> {
         let normals = self.random.normals(centre.len() * count);
         let place = |steps: &[f64]| {
-            centre
-                .iter()
-                .zip(steps)
-                .map(|(c, u)| c + sigma * u)
-                .collect()
+            let coordinate = |column: usize| centre[column] + deviations[column] * steps[column];
+            (0..centre.len()).map(coordinate).collect()
         };
         normals.chunks(centre.len()).map(place).collect()
+    }
+
+    fn widened(&mut self, sigma: f64) -> Vec<Vec<f64>> {
+        let dimension = self.function.standards.len();
+        let count = (self.effort * WIDENED_POINTS) as usize;
+        self.scatter(&vec![0.0; dimension], &vec![sigma; dimension], count)
     }
 
     /// A value that is undefined or infinite shows no way, and counts as typical.
@@ -145,12 +179,14 @@ impl Search<'_> {
     }
 
     /// Of each widened sample, points of all sizes of departure, and more of the largest.
-    fn seeds(&mut self, origin: &[f64]) -> Vec<Lead> {
-        let effort = self.effort.min(WIDE as f64 / origin.len() as f64);
+    fn seeds(&mut self) -> Vec<Lead> {
+        let effort = self
+            .effort
+            .min(WIDE as f64 / self.function.standards.len() as f64);
         let each = (effort * SEEDS / SIGMAS.len() as f64).max(3.0) as usize;
         let mut seeds = Vec::new();
         for sigma in SIGMAS {
-            let points = self.scatter(origin, sigma, (self.effort * WIDENED_POINTS) as usize);
+            let points = self.widened(sigma);
             let mut leads = self.leads(points);
             leads.retain(|lead| lead.departure > sigma * self.threshold);
             leads.sort_by(|first, second| second.departure.total_cmp(&first.departure));
@@ -220,8 +256,9 @@ impl Search<'_> {
             .last()
             .map_or(usual, |peak| peak.score(power).max(usual));
         peaks.retain(|peak| peak.score(power) > best - IRRELEVANT);
-        let is_wide = self.function.standards.len() > WIDE;
-        for _ in 0..if is_wide { 4 } else { 14 } {
+        let order = power as usize - 1;
+        peaks.retain(|peak| !self.followed[order].iter().any(|lead| lead.explains(peak)));
+        while self.attempts > 0 {
             let Some(start) = peaks.pop() else {
                 return;
             };
@@ -234,12 +271,14 @@ impl Search<'_> {
             if is_known(&landscape.regions, &start.point) {
                 continue;
             }
+            self.attempts -= 1;
             let region = self.centred(start, power);
             let centre = Lead {
                 point: region.centre.clone(),
                 departure: start.departure,
             };
             peaks.retain(|peak| !centre.explains(peak));
+            self.followed[order].extend([start.clone(), centre]);
             if !is_known(&landscape.regions, &region.centre) {
                 landscape.regions.push(region);
             }
@@ -253,23 +292,32 @@ impl Search<'_> {
     /// Moves a normal distribution until it is centred on the departures of the start's order.
     fn centred(&mut self, start: &Lead, power: f64) -> Region {
         let dimension = start.point.len();
-        let count = (self.effort * (96 + 24 * dimension).min(2048) as f64).max(64.0) as usize;
+        let mut count = (self.effort * (96 + 24 * dimension).min(2048) as f64).max(64.0) as usize;
         // Without a floor, the usual values would draw it away.
         let floor = self.threshold.max(start.departure / LEVEL_RATIO);
         let mut region = Region {
             centre: start.point.clone(),
+            deviations: vec![1.0; dimension],
             masses: [1.0, 2.0].map(|power| 0.02 * libm::exp(start.score(power))),
         };
+        let most = 16 * count;
         for _ in 0..MAX_ROUNDS {
-            let points = self.scatter(&region.centre, 1.0, count);
+            let points = self.scatter(&region.centre, &region.deviations, count);
             let mut hits = self.leads(points);
             hits.retain(|hit| hit.departure > floor);
-            if hits.len() < 4 {
+            if hits.len() < 16 + 2 * dimension.min(WIDE) && count < most {
+                count *= 4;
+                continue;
+            } else if hits.len() < 4 {
                 break;
             }
-            let offset = 0.5 * dot(&region.centre, &region.centre);
+            let log_scale: f64 = region.deviations.iter().map(|each| libm::log(*each)).sum();
             let log_weight = |hit: &Lead, power: f64| {
-                power * libm::log(hit.departure) + offset - dot(&region.centre, &hit.point)
+                let step = |column: usize| {
+                    (hit.point[column] - region.centre[column]) / region.deviations[column]
+                };
+                let square: f64 = (0..dimension).map(|column| step(column).powi(2)).sum();
+                hit.score(power) + 0.5 * square + log_scale
             };
             region.masses = [1.0, 2.0].map(|power| {
                 let weights = hits.iter().map(|hit| libm::exp(log_weight(hit, power)));
@@ -292,6 +340,17 @@ impl Search<'_> {
                     .unwrap_or(0.0)
             };
             let centre: Vec<f64> = (0..dimension).map(mean).collect();
+            let deviation = |(column, mean): (usize, &f64)| {
+                let square =
+                    |(hit, each): (&Lead, &(f64, f64))| (hit.point[column] - mean).powi(2) * each.1;
+                let deviation = (hits.iter().zip(&weights).map(square).sum::<f64>() / total).sqrt();
+                if deviation < 0.72 {
+                    (1.3 * deviation).max(0.1)
+                } else {
+                    1.0
+                }
+            };
+            region.deviations = centre.iter().enumerate().map(deviation).collect();
             let step = distance(&centre, &region.centre);
             region.centre = centre;
             if !is_tempered && step < 0.4 + 1.5 * (dimension as f64 / size).sqrt() {
