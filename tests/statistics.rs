@@ -58,7 +58,7 @@ fn means_that_rest_on_rare_losses_lie_within_their_errors() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn the_intervals_of_the_means_hold_over_many_seeds() {
     assert_honest(&misses_of_the_means(20), 0.92);
 }

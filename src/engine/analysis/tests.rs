@@ -111,8 +111,11 @@ fn a_rare_outcome_of_a_tree_gets_its_share_of_the_mean() {
         model.graph.mark(tag, burns),
     );
     let loss = model.graph.select(branch, damage, 1.0.into());
-    let statistics = ask(model, |analyser| analyser.statistics(loss, false)).unwrap();
-    assert!((statistics.mean - 4.0).abs() < 1e-4);
+    let statistics = ask(model, |analyser| {
+        analyser.statistics(loss, Default::default())
+    })
+    .unwrap();
+    assert!((statistics.spread.mean - 4.0).abs() < 1e-4);
     assert!((statistics.outcomes[0].share.unwrap() - 0.75).abs() < 1e-4);
 }
 
