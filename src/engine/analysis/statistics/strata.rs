@@ -18,7 +18,7 @@ use crate::engine::numeric::{mix, normal_density};
 
 /// One variable is integrated on a grid that reaches this far into both tails.
 pub const GRID_REACH: f64 = 8.5;
-/// A value with one plain stratum is given this work in any case, which its fractiles need.
+/// Without a target or an event tree, a value is given this work in any case, for its fractiles.
 const PLAIN_WORK: f64 = 0.2 * SECOND;
 /// The same for the strata of any other value together.
 const LEAST_WORK: f64 = 0.03 * SECOND;
@@ -247,15 +247,18 @@ pub fn sample(context: &mut Context, strata: &mut [Stratum], sampling: Sampling)
             minimum,
         }));
     }
+    let is_generous =
+        sampling.target_cov.is_none() && strata.iter().all(|stratum| stratum.outcome == 0);
+    let least_work = if is_generous { PLAIN_WORK } else { LEAST_WORK };
     let first = |stratum: &Stratum| match (&stratum.source, sampling.samples) {
         (_, Some(samples)) if sampled == 1 => samples as usize,
         (_, Some(samples)) => samples as usize / (2 * sampled),
-        (Source::Sampled(function, _), _) if sampled == 1 && !stratum.is_aimed() => {
+        (Source::Sampled(function, _), _) if is_generous && sampled == 1 && !stratum.is_aimed() => {
             plain_samples(function) as usize
         }
         _ => stratum.cost().map_or(0, |cost| {
             let fewest = if stratum.is_aimed() { 2000.0 } else { 500.0 };
-            (LEAST_WORK / cost / sampled as f64).max(fewest) as usize
+            (least_work / cost / sampled as f64).max(fewest) as usize
         }),
     };
     let mut counts: Vec<usize> = strata.iter().map(first).collect();
