@@ -20,13 +20,16 @@ use crate::engine::random::COPY;
 
 const MAX_SHARES: usize = 200;
 
+/// A variable, or several that are correlated, with their share.
+type Share = (Vec<u32>, f64);
+
 /// The largest first, scaled to add up to 1, in about `work` nanoseconds. `None` if there are too many.
 pub fn variance_shares(
     context: &mut Context,
     aimer: &mut Aimer,
     value: Term,
     work: f64,
-) -> Answer<Option<Vec<(Vec<u32>, f64)>>> {
+) -> Answer<Option<Vec<Share>>> {
     let model = &mut *context.model;
     let sets = model
         .correlations

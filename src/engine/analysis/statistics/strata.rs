@@ -33,7 +33,7 @@ const MIN_GIVEN_SAMPLES: u64 = 50;
 pub enum Source {
     Certain,
     Grid,
-    Sampled(Function, Proposal),
+    Sampled(Box<Function>, Proposal),
 }
 
 pub struct Stratum {
@@ -130,7 +130,7 @@ pub fn strata_of(
                 };
                 let plain = if share < 1.0 { 0.0 } else { plain };
                 let proposal = aimer.proposal(context, &function, terms, plain)?;
-                (Source::Sampled(function, proposal), Vec::new())
+                (Source::Sampled(Box::new(function), proposal), Vec::new())
             }
         };
         strata.push(Stratum {
