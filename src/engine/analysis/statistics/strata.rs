@@ -41,7 +41,7 @@ pub struct Stratum {
     pub outcome: usize,
     pub probability: f64,
     pub source: Source,
-    /// Values with weights in any unit. Some may be undefined or [`ELSEWHERE`].
+    /// Values with their weights. Some may be undefined or [`ELSEWHERE`].
     pub draws: Vec<(f64, f64)>,
 }
 
@@ -156,17 +156,20 @@ fn on_grid(function: &Function, count: usize) -> Vec<(f64, f64)> {
         .chunks(1024)
         .flat_map(|points| function.values(points, points.len()));
     values
-        .zip(grid.iter().map(|at| normal_density(*at)))
+        .zip(grid.iter().map(|at| step * normal_density(*at)))
         .collect()
 }
 
 impl Stratum {
     /// The values with their probabilities.
     pub fn values(&self) -> impl Iterator<Item = (f64, f64)> {
-        let scale = self.probability / self.draws.iter().map(|(_, weight)| weight).sum::<f64>();
+        let total: f64 = match self.source {
+            Source::Sampled(..) => self.draws.iter().map(|(_, weight)| weight).sum(),
+            Source::Certain | Source::Grid => 1.0,
+        };
         self.draws
             .iter()
-            .map(move |(value, weight)| (*value, weight * scale))
+            .map(move |(value, weight)| (*value, weight / total * self.probability))
     }
 
     /// Nanoseconds for one more sample, if it is sampled.
