@@ -42,6 +42,9 @@ pub struct DiagramLevel {
     pub cases: Vec<VariableCase>,
 }
 
+/// The variables on the way to a leaf, each with the number of its case, and their probability.
+pub type Path = (Vec<(u32, usize)>, f64);
+
 /// What a diagram leaves to sampling, besides continuous variables.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Remainder {
@@ -157,6 +160,27 @@ impl Diagram {
             }
         }
         arrivals
+    }
+
+    /// Every way to a leaf. `None` if there are more than `most`.
+    pub fn paths(&self, most: usize) -> Option<Vec<(Term, Path)>> {
+        let mut found = Vec::new();
+        let mut open = vec![(self.vertices.root(), (Vec::new(), 1.0))];
+        while let Some((place, (cases, probability))) = open.pop() {
+            match self.vertices.get(place) {
+                _ if probability == 0.0 => {}
+                _ if found.len() == most => return None,
+                Vertex::Leaf(leaf) => found.push((leaf, (cases, probability))),
+                Vertex::Fork { level, children } => {
+                    let level = &self.levels[level];
+                    for (case, child) in children.iter().enumerate() {
+                        let cases = [&cases[..], &[(level.standard, case)]].concat();
+                        open.push((*child, (cases, probability * level.cases[case].probability)));
+                    }
+                }
+            }
+        }
+        Some(found)
     }
 
     /// The leaves that can be reached, each with its probability.

@@ -10,7 +10,7 @@ use super::parts::{Parts, indicator};
 use super::proposal::{Aim, Function, Proposal};
 use super::search::{EVALUATIONS, Landscape, search};
 use crate::engine::analysis::context::{Answer, Context};
-use crate::engine::analysis::diagram::{Diagram, Vertex};
+use crate::engine::analysis::diagram::{Diagram, Path};
 use crate::engine::analysis::model::{Coordinates, Model};
 use crate::engine::graph::{Operation, Term};
 use crate::engine::methods::SECOND;
@@ -36,9 +36,6 @@ struct Searched {
     places: Vec<usize>,
     landscape: Landscape,
 }
-
-/// The cases that lead to a leaf, and their probability.
-type Path = (Vec<(u32, usize)>, f64);
 
 pub struct Aimer {
     /// The sets of correlated variables.
@@ -282,22 +279,7 @@ fn paths(model: &mut Model, part: Term) -> Vec<(Term, Path)> {
         return whole;
     }
     let diagram = Diagram::of(&mut model.graph, &model.variables, part);
-    let mut found = Vec::new();
-    let mut open: Vec<(usize, Path)> = vec![(diagram.vertices.len() - 1, (Vec::new(), 1.0))];
-    while let Some((place, (cases, probability))) = open.pop() {
-        match &diagram.vertices[place] {
-            _ if probability == 0.0 => {}
-            _ if found.len() > MAX_PATHS => return whole,
-            Vertex::Leaf(leaf) => found.push((*leaf, (cases, probability))),
-            Vertex::Fork { level, children } => {
-                let level = &diagram.levels[*level];
-                for (case, child) in children.iter().enumerate() {
-                    let cases = [&cases[..], &[(level.standard, case)]].concat();
-                    open.push((*child, (cases, probability * level.cases[case].probability)));
-                }
-            }
-        }
-    }
+    let mut found = diagram.paths(MAX_PATHS).unwrap_or(whole);
     found.sort_by(|(_, first), (_, second)| second.1.total_cmp(&first.1));
     found
 }

@@ -96,7 +96,7 @@ pub fn strata_of(
     let restricted = model.graph.select(within, value, ELSEWHERE);
     let mut leaves = match is_too_wide(model, value) {
         true => vec![(restricted, 1.0)],
-        false => Diagram::of(&mut model.graph, &model.variables, restricted).leaves(),
+        false => Diagram::within(context, restricted)?.leaves(),
     };
     leaves.retain(|(leaf, _)| *leaf != ELSEWHERE);
     let uncertain = leaves
