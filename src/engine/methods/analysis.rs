@@ -222,7 +222,7 @@ fn summarise(samplers: &[Sampler], known: f64, target: Option<f64>) -> Estimate 
     let unseen: f64 = samplers.iter().map(possibly_unseen).sum();
     if unseen > total.standard_error && total.accuracy == Accuracy::Sampled {
         warnings = vec![Warning::PartlySearched];
-        widen(&mut total, unseen);
+        interval::widen(&mut total, unseen);
     } else if samplers.iter().any(|sampler| is_unsteady(sampler, &total)) {
         warnings.push(Warning::UnsteadyError);
     }
@@ -246,17 +246,6 @@ fn possibly_unseen(sampler: &Sampler) -> f64 {
     }
     let plain_samples = CRUDE_SHARE * sampler.tally.samples as f64;
     sampler.probability * interval::unseen(plain_samples).interval[1]
-}
-
-/// Stretches the interval by `unseen`, in the direction in which the rarer side grows.
-fn widen(total: &mut RawEstimate, unseen: f64) {
-    let (rare, common) = match total.pf <= total.survival {
-        true => (&mut total.interval, &mut total.survival_interval),
-        false => (&mut total.survival_interval, &mut total.interval),
-    };
-    rare[1] = (rare[1] + unseen).min(1.0);
-    common[0] = (common[0] - unseen).max(0.0);
-    total.standard_error = (total.standard_error).max((0.5 * unseen).min(total.rarer()));
 }
 
 /// Whether one point moves the total by much more than samples that behave well would.

@@ -152,6 +152,17 @@ pub fn sum(events: &[RawEstimate]) -> RawEstimate {
     }
 }
 
+/// Stretches the interval by `unseen`, in the direction in which the rarer side grows.
+pub fn widen(total: &mut RawEstimate, unseen: f64) {
+    let (rare, common) = match total.pf <= total.survival {
+        true => (&mut total.interval, &mut total.survival_interval),
+        false => (&mut total.survival_interval, &mut total.interval),
+    };
+    rare[1] = (rare[1] + unseen).min(1.0);
+    common[0] = (common[0] - unseen).max(0.0);
+    total.standard_error = (total.standard_error).max((0.5 * unseen).min(total.rarer()));
+}
+
 /// How far the interval reaches below and above pf, from whichever side has the digits.
 pub fn reach(of: &RawEstimate) -> [f64; 2] {
     if of.pf <= of.survival {

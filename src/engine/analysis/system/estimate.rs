@@ -51,6 +51,8 @@ pub struct Sampled {
     /// With weights that add up to 1.
     pub failures: Vec<SystemFailure>,
     pub warnings: Vec<Warning>,
+    /// Each holds a plain sample of the whole system, which can miss no way to fail.
+    pub samples: f64,
 }
 
 /// Sums of the estimates of the samples, taken from the first so that a small spread keeps its digits.
@@ -306,6 +308,7 @@ fn conclude(
         probability,
         failures,
         warnings,
+        samples: moments.samples,
     }
 }
 

@@ -51,6 +51,8 @@ const MIN_CHANCES: usize = 7;
 const MIN_BESIDE_CHANCES: usize = 8;
 /// For sampling all events of an analysis.
 const MAX_WORK: f64 = 25.0 * SECOND;
+/// More samples cannot mend a plan that is aimed at only a part of the failures.
+const PARTIAL_WORK: f64 = 3.0 * SECOND;
 /// A moment of sampling is worth having beyond the target.
 const MIN_WORK: f64 = 0.02 * SECOND;
 
@@ -173,27 +175,27 @@ pub fn estimate_system(
         evaluations: searches.into(),
         is_traced: true,
     };
-    let shared = |work: f64| work / plans.len() as f64;
-    let goal = Goal {
-        cov,
-        min_work: shared(min_work),
-        max_work: shared(MAX_WORK),
-    };
-    let (mut sampled, mut is_partial) = (
-        Vec::new(),
-        classes.all.iter().any(|class| !class.survey.is_complete),
-    );
-    for (plan, index) in plans.iter_mut().zip(0..) {
+    let mut is_partial = classes.all.iter().any(|class| !class.survey.is_complete);
+    for plan in &mut plans {
         is_partial |= Aiming {
             classes: &classes,
             control,
         }
         .aim(plan, false)
         .is_partial;
+    }
+    let shared = |work: f64| work / plans.len() as f64;
+    let goal = Goal {
+        cov,
+        min_work: shared(min_work),
+        max_work: shared(if is_partial { PARTIAL_WORK } else { MAX_WORK }),
+    };
+    let mut sampled = Vec::new();
+    for (plan, index) in plans.iter_mut().zip(0..) {
         sampled.push(estimator.estimate(plan, goal, Stream::new(control.seed).child(index))?);
     }
     let each: Vec<RawEstimate> = sampled.iter().map(|event| event.probability).collect();
-    let total = RawEstimate {
+    let mut total = RawEstimate {
         evaluations: estimator.evaluations.into_inner(),
         ..interval::sum(&each)
     };
@@ -206,7 +208,14 @@ pub fn estimate_system(
         .filter(matters)
         .flat_map(|event| event.warnings.clone())
         .collect();
-    warnings.extend(is_partial.then_some(Warning::PartlySearched));
+    if is_partial {
+        warnings = vec![Warning::PartlySearched];
+        let samples = sampled
+            .iter()
+            .map(|event| event.samples)
+            .fold(f64::INFINITY, f64::min);
+        interval::widen(&mut total, interval::unseen(samples).interval[1]);
+    }
     let mut failures = Vec::new();
     for event in sampled
         .into_iter()
