@@ -1,45 +1,47 @@
 //! Elements that differ only in their variables share one tape and one search.
 
+use super::common::{CommonValue, CommonValues};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::formula::Element;
 use super::proposal::Aim;
 use crate::engine::analysis::limit_state::Margin;
-use crate::engine::graph::{Graph, Operation, Term};
+use crate::engine::graph::{Graph, Operation, Tape, Term};
 use crate::engine::methods::{self, Control, LimitState, MethodError, Survey};
 use crate::engine::random::Correlations;
-
-pub struct Class {
-    pub margin: Margin,
-    pub survey: Survey,
-}
 
 /// An element that is tested on samples.
 pub struct Tested {
     pub class: usize,
-    /// The variable of each column of the class's tape.
+    /// The variable of each coordinate of the class's survey.
     pub columns: Vec<u32>,
+    /// Its columns are `tape_variables`, and then `common`.
+    pub tape: Arc<Tape>,
+    pub tape_variables: Vec<u32>,
+    pub common: Vec<Arc<CommonValue>>,
     pub is_undefined: bool,
 }
 
 pub struct Classes {
-    pub all: Vec<Class>,
+    pub all: Vec<Survey>,
     /// By the number of the element. `None` for one whose probability is exact.
     tested: Vec<Option<Tested>>,
 }
 
 /// The same for events that are built alike, with their variables in the same order.
-fn fingerprint(graph: &Graph, element: &Element) -> u64 {
+fn fingerprint(graph: &Graph, event: Term, variables: &[u32]) -> u64 {
     let mut prints: FxHashMap<Term, u64> = FxHashMap::default();
-    for id in graph.reachable(&[element.independent]) {
+    for id in graph.reachable(&[event]) {
         let (node, mut hasher) = (graph.node(id), DefaultHasher::new());
         match &node.operation {
-            Operation::Standard(variable) => {
-                element.variables.binary_search(variable).hash(&mut hasher)
-            }
+            Operation::Standard(variable) => variables
+                .binary_search(variable)
+                .map_err(|_| variable)
+                .hash(&mut hasher),
             Operation::Mark(_) => {}
             other => other.hash(&mut hasher),
         }
@@ -48,7 +50,7 @@ fn fingerprint(graph: &Graph, element: &Element) -> u64 {
         }
         prints.insert(Term::Node(id), hasher.finish());
     }
-    prints[&element.independent]
+    prints[&event]
 }
 
 impl Classes {
@@ -59,24 +61,51 @@ impl Classes {
         is_tested: &[bool],
         control: &Control,
     ) -> Result<Classes, MethodError> {
-        let mut known: FxHashMap<u64, (usize, Vec<usize>)> = FxHashMap::default();
+        let events = elements
+            .iter()
+            .zip(is_tested)
+            .filter(|each| *each.1)
+            .map(|(element, _)| element.independent);
+        let common_values = CommonValues::of(graph, events);
+        // Each with the places of its variables among those of the element.
+        let mut classes: FxHashMap<u64, (usize, Vec<usize>)> = FxHashMap::default();
+        let mut tapes: FxHashMap<u64, (Arc<Tape>, Vec<usize>)> = FxHashMap::default();
         let mut margins = Vec::new();
         let mut classify = |element: &Element| {
-            let (class, places) = known.entry(fingerprint(graph, element)).or_insert_with(|| {
-                let margin = Margin::of(graph, element.independent, &Correlations::default());
-                let place =
-                    |variable: &u32| element.variables.partition_point(|other| other < variable);
-                let places = margin.tape.standards().iter().map(place).collect();
-                margins.push(margin);
-                (margins.len() - 1, places)
+            let Element {
+                independent,
+                variables,
+                ..
+            } = element;
+            let places = |tape: &Tape| {
+                tape.standards()
+                    .iter()
+                    .filter_map(|each| variables.binary_search(each).ok())
+                    .collect()
+            };
+            let print = fingerprint(graph, *independent, variables);
+            let (class, columns) = classes.entry(print).or_insert_with(|| {
+                margins.push(Margin::of(graph, *independent, &Correlations::default()));
+                (margins.len() - 1, places(&margins[margins.len() - 1].tape))
             });
-            let columns = places
-                .iter()
-                .map(|place| element.variables[*place])
-                .collect();
+            let (event, common) = common_values.take_from(graph, *independent);
+            let print = if common.is_empty() {
+                print
+            } else {
+                fingerprint(graph, event, variables)
+            };
+            let (tape, tape_columns) = tapes.entry(print).or_insert_with(|| {
+                let tape = Tape::compile(graph, &[event]);
+                let places = places(&tape);
+                (tape.into(), places)
+            });
+            let named = |places: &[usize]| places.iter().map(|place| variables[*place]).collect();
             Tested {
                 class: *class,
-                columns,
+                columns: named(columns),
+                tape: tape.clone(),
+                tape_variables: named(tape_columns),
+                common,
                 is_undefined: element.is_undefined,
             }
         };
@@ -90,17 +119,14 @@ impl Classes {
             .map(|margin| margin as &dyn LimitState)
             .collect();
         let surveys = methods::survey(&states, control)?;
-        let all = margins
-            .into_iter()
-            .zip(surveys)
-            .map(|(margin, survey)| Class { margin, survey });
+
         Ok(Classes {
-            all: all.collect(),
+            all: surveys,
             tested,
         })
     }
 
-    pub fn tested(&self, element: usize) -> Option<(&Tested, &Class)> {
+    pub fn tested(&self, element: usize) -> Option<(&Tested, &Survey)> {
         let tested = self.tested[element].as_ref()?;
         Some((tested, &self.all[tested.class]))
     }
@@ -119,6 +145,6 @@ impl Classes {
             beta: region.beta,
             weight: 1.0,
         };
-        class.survey.regions.iter().map(aim).collect()
+        class.regions.iter().map(aim).collect()
     }
 }

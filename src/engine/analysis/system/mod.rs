@@ -8,6 +8,7 @@
 mod aiming;
 mod batch;
 mod classes;
+mod common;
 mod counts;
 mod estimate;
 mod formula;
@@ -167,7 +168,7 @@ pub fn estimate_system(
     let searches = classes
         .all
         .iter()
-        .map(|class| class.survey.evaluations)
+        .map(|class| class.evaluations)
         .sum::<u64>();
     let estimator = Estimator {
         classes: &classes,
@@ -175,7 +176,7 @@ pub fn estimate_system(
         evaluations: searches.into(),
         is_traced: true,
     };
-    let mut is_partial = classes.all.iter().any(|class| !class.survey.is_complete);
+    let mut is_partial = classes.all.iter().any(|class| !class.is_complete);
     for plan in &mut plans {
         is_partial |= Aiming {
             classes: &classes,

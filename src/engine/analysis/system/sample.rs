@@ -141,23 +141,14 @@ impl Sampling<'_> {
             return Proposal::new(vec![self.classes.aims(element)], &[], SOFTNESS)
                 .flat_probabilities(batch);
         }
-        let mut margins = vec![1.0; batch.samples];
-        let Some((tested, class)) = self
+        let Some((tested, _)) = self
             .classes
             .tested(element)
             .filter(|_| !self.cancel.load(Relaxed))
         else {
-            return margins;
+            return vec![0.0; batch.samples];
         };
-        let mut points = vec![0.0; tested.columns.len() * batch.samples];
-        for (column, variable) in points.chunks_mut(batch.samples).zip(&tested.columns) {
-            batch.add_to(column, *variable, 1.0);
-        }
-        class
-            .margin
-            .tape
-            .runner()
-            .run(&points, batch.samples, &mut margins);
+        let mut margins = batch.evaluate(&tested.tape, &tested.tape_variables, &tested.common);
         undefined.extend((0..batch.samples).filter(|sample| margins[*sample].is_nan()));
         margins
             .iter_mut()
@@ -196,8 +187,8 @@ impl Workload {
             StepKind::Test(element) => {
                 self.evaluations += points;
                 self.min_points = self.min_points.min(points);
-                classes.tested(*element).map_or(0.0, |(tested, class)| {
-                    class.margin.tape.cost() + tested.columns.len() as f64 + 3.0
+                classes.tested(*element).map_or(0.0, |(tested, _)| {
+                    tested.tape.cost() + tested.columns.len() as f64 + 3.0
                 })
             }
             StepKind::Sum(steps) => {

@@ -376,7 +376,7 @@ impl SystemFindings {
         };
         match (
             own.clone().filter(is_alone).min_by_key(sampled),
-            class.survey.regions.first(),
+            class.regions.first(),
         ) {
             (Some(failure), Some(region)) if region.converged => {
                 notes.push("The alphas speak for all ways to fail. The design values are those of the likeliest component.".into());
