@@ -120,7 +120,9 @@ fn traced_components(
             }
             None => estimate_event(context, event.event, COMPONENT_METHOD)?.total(),
         };
-        let shares = [event.in_failures, event.criticality];
+        // It also happens, unnoticed, within gates that hold. This much is exact if it is independent.
+        let by_chance = probability.pf + (1.0 - probability.pf) * event.criticality;
+        let shares = [event.in_failures.max(by_chance), event.criticality];
         components.push((
             event.event,
             component(event.name, probability, shares, pf, system),

@@ -85,10 +85,11 @@ fn variable_at(
         evaluator.user_span(span),
         evaluator.calls.name(),
     );
-    evaluator
-        .model
-        .variables
-        .add(name, evaluator.source_map.site(span), cases)
+    let calls = evaluator.calls.innermost_first().map(|(_, call)| call);
+    let site = evaluator
+        .source_map
+        .site(calls.fold(mix_span(0, span), mix_span));
+    evaluator.model.variables.add(name, site, cases)
 }
 
 /// A drawn choice, from the event of each option.

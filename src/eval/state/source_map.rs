@@ -20,7 +20,7 @@ pub struct SourceMap {
     /// By the number of the variable.
     variables: Vec<DrawSite>,
     by_identity: FxHashMap<u64, u32>,
-    sites: FxHashMap<Span, u32>,
+    sites: FxHashMap<u64, u32>,
     name_counts: FxHashMap<(Span, String), usize>,
     /// The terms whose variables are all marked as used.
     noted: FxHashSet<Term>,
@@ -52,10 +52,10 @@ impl SourceMap {
         }
     }
 
-    /// A number for the place of a `~`.
-    pub fn site(&mut self, span: Span) -> u32 {
+    /// A small number for the place of a `~` and of the calls that lead to it.
+    pub fn site(&mut self, places: u64) -> u32 {
         let next = self.sites.len() as u32;
-        *self.sites.entry(span).or_insert(next)
+        *self.sites.entry(places).or_insert(next)
     }
 
     pub fn add_distribution(&mut self, variable: Term, distribution: Rc<DistributionValue>) {

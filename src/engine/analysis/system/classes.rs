@@ -30,6 +30,8 @@ pub struct Classes {
     pub all: Vec<Survey>,
     /// By the number of the element. `None` for one whose probability is exact.
     tested: Vec<Option<Tested>>,
+    /// For each element, the first that is part of the same named event.
+    pub components: Vec<usize>,
 }
 
 /// The same for events that are built alike, with their variables in the same order.
@@ -120,7 +122,15 @@ impl Classes {
             .collect();
         let surveys = methods::survey(&states, control)?;
 
+        let mut firsts = FxHashMap::default();
+        let component = |(index, element): (usize, &Rc<Element>)| {
+            element
+                .owner
+                .map_or(index, |owner| *firsts.entry(owner).or_insert(index))
+        };
+        let components = elements.iter().enumerate().map(component).collect();
         Ok(Classes {
+            components,
             all: surveys,
             tested,
         })

@@ -32,7 +32,7 @@ const MAX_MEMORY: f64 = 1e7;
 /// The failures that are traced in each round of sampling, and the work for them.
 const TRACED_FAILURES: usize = 4000;
 const TRACING_WORK: f64 = 0.15 * SECOND;
-const MAX_TRACED_ELEMENTS: usize = 50_000;
+const MAX_TRACED_ELEMENTS: usize = 150_000;
 /// Once the samples give pf to this error, the failures traced from them are enough.
 const TRACED_COV: f64 = 0.06;
 

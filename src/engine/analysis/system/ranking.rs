@@ -58,14 +58,18 @@ pub fn pattern(names: &[&str]) -> String {
 
 #[derive(Default)]
 struct Tally {
-    places: FxHashMap<String, usize>,
+    /// By name, and by a variable that tells parts of the same name apart.
+    places: FxHashMap<(String, Option<u32>), usize>,
     /// Each with a number that is the same for alike ones.
     parts: Vec<(String, u64, f64)>,
 }
 
 impl Tally {
-    fn place(&mut self, name: String, likeness: u64) -> usize {
-        let place = *self.places.entry(name.clone()).or_insert(self.parts.len());
+    fn place(&mut self, (name, variable): (String, Option<u32>), likeness: u64) -> usize {
+        let place = *self
+            .places
+            .entry((name.clone(), variable))
+            .or_insert(self.parts.len());
         if place == self.parts.len() {
             self.parts.push((name, 0, 0.0));
         }
@@ -144,7 +148,7 @@ impl<'a> Ranker<'a> {
     }
 
     /// By the variables that its members share, or else by all.
-    fn room_name(&self, room: &Step) -> String {
+    fn room_name(&self, room: &Step) -> (String, Option<u32>) {
         let (mut shared, mut all) = (Vec::new(), Vec::new());
         room.walk(&mut |step| match &step.kind {
             StepKind::Draw(draw) if matches!(draw.body.kind, StepKind::Test(_)) => {
@@ -154,7 +158,7 @@ impl<'a> Ranker<'a> {
             _ => {}
         });
         let names = self.names(if shared.is_empty() { &all } else { &shared });
-        match (
+        let name = match (
             common_owner(&names),
             common_owner(&self.names(&[&shared[..], &all].concat())),
         ) {
@@ -163,11 +167,13 @@ impl<'a> Ranker<'a> {
                 .map_or(String::new(), |first| format!("those with {first}")),
             (own, wider) if wider.ends_with(']') && own.starts_with(wider) => wider.into(),
             (own, _) => own.into(),
-        }
+        };
+        (name, shared.first().or(all.first()).copied())
     }
 
     fn member_name(&self, element: usize, own_variables: &[u32]) -> String {
         let element = &self.parts.elements[element];
+        let all = self.model.standards_in(element.event);
         let written = element
             .owner
             .and_then(|owner| self.model.component_name(owner));
@@ -176,7 +182,7 @@ impl<'a> Ranker<'a> {
             (Some(name), _) if !name.contains('[') => name.into(),
             (None, "") => self
                 .names(if own_variables.is_empty() {
-                    &element.variables
+                    &all
                 } else {
                     own_variables
                 })
@@ -192,7 +198,13 @@ impl<'a> Ranker<'a> {
                     self.member_name(*element, around.own_variables),
                     mix(around.likeness, self.shape(step)),
                 );
-                self.places[*element] = (Some(self.members.place(name, likeness)), around.room);
+                self.places[*element] = (
+                    Some(
+                        self.members
+                            .place((name, around.own_variables.first().copied()), likeness),
+                    ),
+                    around.room,
+                );
             }
             StepKind::Draw(draw) => around.own_variables = &draw.variables,
             StepKind::Sum(_) | StepKind::Cases(..) => {
@@ -212,7 +224,8 @@ impl<'a> Ranker<'a> {
             if has_rooms {
                 let (name, likeness) =
                     (self.room_name(part), mix(around.likeness, self.shape(part)));
-                around.room = (part.breadth()[0] > 0).then(|| self.rooms.place(name, likeness));
+                around.room = (part.breadth()[0] > 0 && !name.0.is_empty())
+                    .then(|| self.rooms.place(name, likeness));
             }
             self.visit(part, around, is_outermost && !has_rooms);
         }

@@ -246,7 +246,7 @@ impl SystemFindings {
     /// The alphas follow the mean of the failures, so each way to fail counts by its share.
     pub fn design_point(&self, model: &Model, notes: &mut Vec<String>) -> Option<DesignPoint> {
         let standards = &self.parts.standards;
-        let (mut means, mut presences) = (vec![0.0; standards.len()], vec![0.0; standards.len()]);
+        let mut means = vec![0.0; standards.len()];
         let mut shares = vec![0.0; self.parts.elements.len()];
         for failure in &self.failures {
             let mut involved: BTreeMap<u32, (f64, f64)> = BTreeMap::new();
@@ -260,10 +260,13 @@ impl SystemFindings {
                     involved.entry(variable).or_insert((value, 0.0)).1 += failed.necessity;
                 }
             }
-            for (variable, (value, necessity)) in involved {
-                let place = standards.partition_point(|other| *other < variable);
-                presences[place] += failure.weight * necessity.min(1.0);
-                means[place] -= failure.weight * necessity.min(1.0) * value;
+            // Where the system would fail without them, the values of a variable average out to 0.
+            for (variable, (value, _)) in involved
+                .into_iter()
+                .filter(|(_, (_, necessity))| *necessity > 1.0 - 1e-9)
+            {
+                means[standards.partition_point(|other| *other < variable)] -=
+                    failure.weight * value;
             }
         }
         let main = (0..shares.len())
@@ -292,12 +295,6 @@ impl SystemFindings {
             false => places.into_iter().map(|place| vec![place]).collect(),
         };
         let describe = |places: Vec<usize>| {
-            // The shifts of several that fail together add up like the sides of a right angle.
-            let at_once = places
-                .iter()
-                .map(|place| presences[*place])
-                .sum::<f64>()
-                .max(1.0);
             let variables = places.iter().map(|place| standards[*place]);
             let names: Vec<&str> = variables
                 .clone()
@@ -306,7 +303,7 @@ impl SystemFindings {
             AlikeVariables {
                 name: pattern(&names),
                 count: places.len(),
-                alpha: places.iter().map(|place| means[*place]).sum::<f64>() / at_once.sqrt(),
+                alpha: places.iter().map(|place| means[*place]).sum::<f64>(),
                 example: variables
                     .clone()
                     .find(|each| point.contains_key(each))
@@ -331,7 +328,7 @@ impl SystemFindings {
         let alphas = standards
             .iter()
             .zip(means)
-            .map(|(standard, mean)| (*standard, mean / length))
+            .map(|(standard, mean)| (*standard, (mean / length).clamp(-1.0, 1.0)))
             .collect();
         Some(DesignPoint {
             standards: point,
@@ -427,7 +424,9 @@ impl SystemFindings {
             found.entry(owner).or_insert_with(new);
         }
         for (index, failure) in self.failures.iter().enumerate() {
-            for failed in &failure.elements {
+            // An event is critical if any of its elements is, so those come first.
+            let critical = failure.elements.iter().filter(|failed| failed.is_critical);
+            for failed in critical.chain(&failure.elements) {
                 let entry = self.parts.elements[failed.element]
                     .owner
                     .and_then(|owner| found.get_mut(&owner));

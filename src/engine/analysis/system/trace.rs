@@ -1,5 +1,6 @@
 //! Follows a sample back down its plan, to one failure: the elements that fail, and where.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::batch::Batch;
@@ -32,7 +33,7 @@ pub struct FailedElement {
     pub share: f64,
     /// Below 1 where more parts of a gate failed than it needs.
     pub necessity: f64,
-    /// Whether the system would hold without it.
+    /// Whether the system would hold without the named event that it is part of.
     pub is_critical: bool,
 }
 
@@ -147,7 +148,13 @@ impl Tracer<'_> {
                     failure,
                     &mut own,
                 );
-                let is_undefined = share_out(&own, inner.window.cap, start, &mut failure.elements);
+                let is_undefined = share_out(
+                    &own,
+                    inner.window.cap,
+                    start,
+                    &mut failure.elements,
+                    &self.classes.components,
+                );
                 parts.push(FailedPart {
                     weight: step.capacity,
                     end: failure.elements.len(),
@@ -272,6 +279,7 @@ fn share_out(
     needed: usize,
     start: usize,
     elements: &mut [FailedElement],
+    components: &[usize],
 ) -> bool {
     let total: usize = parts.iter().map(|part| part.weight).sum();
     let ranges = || {
@@ -286,11 +294,22 @@ fn share_out(
         .filter(|(range, _)| is_sampled(&elements[range.clone()]))
         .count()
         .max(1);
-    for (range, part) in ranges() {
+    // For each component, the weight of the parts that would hold without it, and the last of those.
+    let mut decided: FxHashMap<usize, (usize, usize)> = FxHashMap::default();
+    for (range, part) in ranges().filter(|_| total > needed) {
+        for element in elements[range].iter().filter(|element| element.is_critical) {
+            let (weight, last) = decided.entry(components[element.element]).or_default();
+            *weight += part.weight * usize::from(std::mem::replace(last, part.end) != part.end);
+        }
+    }
+    for (range, _) in ranges() {
         for element in &mut elements[range] {
             element.share /= sampled as f64;
             element.necessity *= (needed as f64 / total as f64).min(1.0);
-            element.is_critical &= total - part.weight < needed;
+            let saved = decided
+                .get(&components[element.element])
+                .map_or(0, |(weight, _)| *weight);
+            element.is_critical &= total == needed || total - saved < needed;
         }
     }
     parts
