@@ -1,8 +1,14 @@
 //! Tables from CSV, TSV and xlsx files, as people and programs save them. Knows nothing of scripts.
 
+mod code_page;
+mod column;
+mod curve;
 mod header;
+mod heading;
 mod number;
+mod row;
 mod sheet;
+mod spaces;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -11,20 +17,32 @@ mod workbook;
 
 use std::ops::Range;
 
-pub use number::DecimalMark;
+pub use column::DataColumn;
+pub use curve::read_points;
+pub use number::{DecimalMark, is_missing};
 pub use sheet::text_of;
-pub use table::{DataColumn, DataTable};
+pub use table::DataTable;
 pub use unit::read_unit;
 
 pub const MAX_ROWS: usize = 100_000;
 const MAX_COLUMNS: usize = 2000;
 
-/// What is wrong with a file, and where in its text.
+/// What is wrong or doubtful in a file, and where in its text.
 #[derive(Debug)]
 pub struct Fault {
     pub place: Range<usize>,
     pub problem: String,
     pub hint: &'static str,
+}
+
+impl Fault {
+    pub fn of_file(problem: &str, hint: &'static str) -> Fault {
+        Fault {
+            place: 0..0,
+            problem: problem.into(),
+            hint,
+        }
+    }
 }
 
 /// The trimmed text of a cell, and where it is. Rows and columns count from 0.

@@ -11,6 +11,11 @@ pub enum DecimalMark {
 const SAY_WHICH: &str =
     "say which mark is the decimal one, with `decimal: \",\"` or `decimal: \".\"`";
 
+/// What loggers, programs and people write in place of a value, besides dashes.
+const MISSING: [&str; 12] = [
+    "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "#n/b", "null", "k.a.", "n.v.t.", "<na>",
+];
+
 impl DecimalMark {
     fn signs(self) -> (char, char) {
         match self {
@@ -53,6 +58,15 @@ impl DecimalMark {
 /// The number before a per cent sign, if there is one.
 pub fn per_cent(text: &str) -> Option<&str> {
     text.strip_suffix('%').map(str::trim_end)
+}
+
+/// Whether a cell is empty, holds only dashes, or says that it has no value.
+pub fn is_missing(text: &str) -> bool {
+    text.chars().all(|sign| matches!(sign, '-' | '–' | '—')) || says_missing(text)
+}
+
+pub fn says_missing(text: &str) -> bool {
+    MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text))
 }
 
 pub fn is_number(text: &str) -> bool {

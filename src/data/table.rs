@@ -1,9 +1,12 @@
 //! Named columns with units.
 
-use super::header::split_heading;
-use super::number::{DecimalMark, decimal_mark, is_number, per_cent};
-use super::{Cell, Fault, header, read_unit, sheet};
-use crate::units::Unit;
+use rustc_hash::FxHashMap;
+
+use super::header::{self, Header};
+use super::heading::{Likeness, identifier, likeness, split_heading};
+use super::number::{DecimalMark, decimal_mark};
+use super::row::Row;
+use super::{Cell, DataColumn, Fault, read_unit, sheet};
 
 const SUMS: [&str; 7] = [
     "total",
@@ -15,91 +18,40 @@ const SUMS: [&str; 7] = [
     "totaal",
 ];
 
-pub struct DataColumn {
-    /// The header, or else the first cell.
-    pub heading: Cell,
-    /// Without the unit. Empty if there is no header.
-    pub name: String,
-    /// As the file gives it.
-    pub unit: Option<Cell>,
-    pub cells: Vec<Cell>,
-}
-
 pub struct DataTable {
     pub columns: Vec<DataColumn>,
+    /// What had to be guessed.
+    pub warnings: Vec<Fault>,
     separator: u8,
 }
 
 impl DataTable {
     pub fn read(text: &str) -> Result<DataTable, Fault> {
-        let separator = sheet::separator(text);
-        let rows = sheet::rows(text, separator)?;
-        let header = header::find(&rows);
+        let (rows, separator) = sheet::rows(text)?;
+        let mut header = header::find(&rows);
         let data = &rows[header.first_data..];
-        let Some(first) = data.first() else {
-            let hint = "a table has a header, and rows whose cells are set apart by commas, semicolons or tabs";
-            return Err(Fault {
-                place: 0..0,
-                problem: "this file has no rows of data".into(),
-                hint,
-            });
-        };
-        let last = &data[data.len() - 1][0];
-        if data.len() > 1 && SUMS.contains(&last.text.to_lowercase().trim_end_matches(':')) {
-            return Err(last.fault(
-                "this row sums up the others, and is no case of its own",
-                "remove it",
-            ));
-        }
-        let width = if header.names.is_empty() {
-            first.len()
-        } else {
-            header.names.len()
-        };
-        if let Some(extra) = data.iter().find_map(|row| row.get(width..)?.last()) {
-            let hint =
-                "each column needs a header; a decimal comma needs semicolons between the cells";
-            return Err(extra.fault("this row has more cells than the table has columns", hint));
-        }
-        let column = |index: usize| {
-            let cell = |row: &Vec<Cell>| {
-                let end = row.last().map_or(0, |last| last.place.end);
-                row.get(index).cloned().unwrap_or(Cell {
-                    text: String::new(),
-                    place: end..end,
-                    row: row[0].row,
-                    column: index,
-                })
-            };
-            let heading = header.names.get(index).cloned().unwrap_or(Cell {
-                text: String::new(),
-                ..cell(first)
-            });
-            let own = header.units.get(index).filter(|unit| !unit.text.is_empty());
-            let (name, unit) = match split_heading(&heading.text) {
-                (_, Some(unit)) if own.is_some() && read_unit(unit).is_none() => {
-                    (&*heading.text, None)
-                }
-                split => split,
-            };
-            let unit = unit
-                .map(|unit| Cell {
-                    text: unit.into(),
-                    ..heading.clone()
-                })
-                .or(own.cloned());
-            DataColumn {
-                name: name.into(),
-                unit,
-                cells: data.iter().map(cell).collect(),
-                heading,
-            }
-        };
+        check_rows(&header, data)?;
+        let width = checked_width(&header, data, separator)?;
         let is_used = |column: &DataColumn| {
             !column.name.is_empty() || column.cells.iter().any(|cell| !cell.text.is_empty())
         };
+        let columns = (0..width).map(|index| column(&header, data, index));
+        let mut columns: Vec<DataColumn> = columns.filter(is_used).collect();
+        tell_apart(&mut columns, &header);
+        let last = columns.last().filter(|column| column.holds_numbers());
+        let short = last.and_then(|last| data.iter().find(|row| row.width <= last.heading.column));
+        header.warnings.extend(short.map(|row| {
+            row.cell(row.width - 1).fault(
+                format!(
+                    "this row has {} of {width} cells, so its last ones count as missing",
+                    row.width
+                ),
+                "check that the row is not cut off or shifted, and write `NaN` for what is missing",
+            )
+        }));
         Ok(DataTable {
-            columns: (0..width).map(column).filter(is_used).collect(),
+            columns,
+            warnings: header.warnings,
             separator,
         })
     }
@@ -111,94 +63,206 @@ impl DataTable {
             self.separator,
         )
     }
+
+    /// The indices of the columns that a name fits best: exactly, in another case, or as a further name.
+    pub fn called(&self, name: &str) -> Vec<usize> {
+        let name = name.trim();
+        let lower = name.to_lowercase();
+        let is_alike = |own: &String| own.to_lowercase() == lower;
+        let rank = |column: &DataColumn| {
+            let own = [&column.name, &column.heading.text, &column.field];
+            let is_further = |own: &String| is_alike(own) || is_alike(&identifier(own));
+            let fits = [
+                own.iter().any(|own| *own == name),
+                own.into_iter().any(is_alike),
+                column.further_names.iter().any(is_further),
+            ];
+            fits.iter().position(|&fits| fits)
+        };
+        let ranks: Vec<Option<usize>> = self.columns.iter().map(rank).collect();
+        let best = ranks.iter().flatten().min().copied();
+        let indices = 0..ranks.len();
+        indices
+            .filter(|&index| best.is_some() && ranks[index] == best)
+            .collect()
+    }
 }
 
-impl DataColumn {
-    /// Whether the column has this name, in any letter case, with or without its unit.
-    pub fn is_called(&self, name: &str) -> bool {
-        let name = name.trim().to_lowercase();
-        [
-            self.name.to_lowercase(),
-            self.heading.text.to_lowercase(),
-            self.field(),
-        ]
-        .contains(&name)
+/// Refuses rows that are no data.
+fn check_rows(header: &Header, data: &[Row]) -> Result<(), Fault> {
+    let [earlier @ .., last] = data else {
+        return Err(Fault::of_file(
+            "this file has no rows of data",
+            "a table has a header, and rows whose cells are set apart by commas, semicolons, tabs or spaces",
+        ));
+    };
+    if !earlier.is_empty() && SUMS.contains(&last.text(0).to_lowercase().trim_end_matches(':')) {
+        return Err(last.cell(0).fault(
+            "this row sums up the others, and is no case of its own",
+            "remove it",
+        ));
     }
-
-    /// The name as a script can write it: `Fire load` is `fire_load`.
-    pub fn field(&self) -> String {
-        let lower =
-            unicode_normalization::UnicodeNormalization::nfc(self.name.to_lowercase().as_str())
-                .collect::<String>();
-        let words: Vec<&str> = lower
-            .split(|character: char| !character.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .collect();
-        words.join("_")
+    let names = &header.names;
+    let is_header = |row: &&Row| names.filled() > 1 && row.texts().eq(names.texts());
+    match data.iter().find(is_header) {
+        Some(row) => Err(row.cell(0).fault(
+            "the header comes again here, so a second run or table may start",
+            "give each a file of its own; if the rows simply go on, remove this header",
+        )),
+        None => Ok(()),
     }
+}
 
-    pub fn holds_numbers(&self) -> bool {
-        let numbers = self
-            .cells
-            .iter()
-            .filter(|cell| is_number(&cell.text))
-            .count();
-        let filled = self
-            .cells
-            .iter()
-            .filter(|cell| !cell.text.is_empty())
-            .count();
-        let has_unit = self
-            .unit
-            .as_ref()
-            .and_then(|unit| read_unit(&unit.text))
-            .is_some_and(|unit| !unit.is_plain());
-        has_unit || numbers > 0 && 2 * numbers >= filled
-    }
-
-    /// The unit that the file or the script gives, which must not differ.
-    pub fn unit(&self, given: Option<Unit>) -> Result<Option<Unit>, Fault> {
-        let Some(written) = &self.unit else {
-            return Ok(given);
-        };
-        match (read_unit(&written.text), given) {
-            (None, None) => Err(written.fault(
-                format!("{} is not a unit", written.quoted()),
-                "correct it, or give the unit in the script",
-            )),
-            (Some(own), Some(given))
-                if own.dimension() != given.dimension() || own.to_si(1.0) != given.to_si(1.0) =>
-            {
-                Err(written.fault(
-                    format!("the file says `{own}`, but the script says `{given}`"),
-                    "leave the unit out of the script",
-                ))
+/// The number of columns, on which the header and the rows must agree.
+fn checked_width(header: &Header, data: &[Row], separator: u8) -> Result<usize, Fault> {
+    let names = &header.names;
+    let width = match names.cells.len() {
+        0 => data[0].width,
+        named => named,
+    };
+    let is_spaced = separator == b' ';
+    let misfit = |row: &Row, cells: usize| {
+        let hint = match (is_spaced, cells > width) {
+            (true, _) => {
+                "put quotes around a name with spaces, and write `NaN` for a missing value"
             }
-            (own, given) => Ok(given.or(own)),
+            (_, true) => {
+                "each column needs a header; a decimal comma needs semicolons between the cells"
+            }
+            _ => {
+                "put quotes around a name that holds the separator, and remove names that have no column"
+            }
+        };
+        let comparison = if cells > width { "more" } else { "fewer" };
+        let problem = format!(
+            "this row has {comparison} cells than the table has columns ({cells} against {width})"
+        );
+        Err(row.cell(cells - 1).fault(problem, hint))
+    };
+    if let Some(row) = data
+        .iter()
+        .find(|row| row.cells.len() > width || is_spaced && row.width < width)
+    {
+        return misfit(row, row.cells.len());
+    }
+    if data.iter().all(|row| row.width < width) {
+        return misfit(&data[0], data[0].width);
+    }
+    // A separator at the end of each row can hide that there is a name too many, but not from the units.
+    let units = &header.units;
+    let is_shifted = (1..width).contains(&units.width)
+        && (is_spaced || data.iter().all(|row| row.cells.len() == units.width));
+    match is_shifted || units.cells.len() > width {
+        true => misfit(units, units.cells.len()),
+        false => Ok(width),
+    }
+}
+
+fn column(header: &Header, data: &[Row], index: usize) -> DataColumn {
+    let heading = match header.names.cells.is_empty() {
+        true => Cell {
+            text: String::new(),
+            ..data[0].cell(index)
+        },
+        false => header.names.cell(index),
+    };
+    let own = Some(header.units.cell(index)).filter(|unit| !unit.text.is_empty());
+    let (stem, bracket) = split_heading(&heading.text);
+    // The row of units decides. A bracket that says something else belongs to the name.
+    let is_unit = |bracket: &str| {
+        own.as_ref().is_none_or(|own| {
+            read_unit(bracket).is_some_and(|unit| Some(unit) == read_unit(&own.text))
+        })
+    };
+    let name = if bracket.is_some_and(is_unit) {
+        stem
+    } else {
+        &heading.text
+    };
+    let details = || {
+        header
+            .details
+            .iter()
+            .map(|row| row.text(index))
+            .filter(|text| !text.is_empty())
+    };
+    let mut further_names: Vec<String> = details().map(String::from).collect();
+    further_names.extend([stem.into(), heading.text.clone()]);
+    if let Some(place) = details().next_back() {
+        further_names.extend(
+            details()
+                .chain([name])
+                .map(|name| format!("{name} {place}")),
+        );
+    }
+    let bracket = bracket.map(|unit| Cell {
+        text: unit.into(),
+        ..heading.clone()
+    });
+    let is_rival =
+        |bracket: &Cell| likeness(&bracket.text) == Likeness::Sure && !is_unit(&bracket.text);
+    DataColumn {
+        name: name.into(),
+        field: identifier(&name.to_lowercase()),
+        further_names,
+        overruled_unit: bracket
+            .clone()
+            .filter(|bracket| bracket.text.len() > 1 && is_rival(bracket)),
+        unit: own.or(bracket),
+        cells: data.iter().map(|row| row.cell(index)).collect(),
+        heading,
+    }
+}
+
+/// Gives columns of one name longer ones: with their case, their bracket, or their compartment or group.
+fn tell_apart(columns: &mut [DataColumn], header: &Header) {
+    let mut namesakes: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+    for (index, column) in columns.iter().enumerate() {
+        let stem = split_heading(&column.heading.text).0.to_lowercase();
+        namesakes.entry(identifier(&stem)).or_default().push(index);
+    }
+    let with_detail = |column: &DataColumn| {
+        let (name, index) = (&column.name, column.heading.column);
+        match header.details.last() {
+            Some(row) if row.cell(0).row < column.heading.row => {
+                format!("{} {name}", row.text(index))
+            }
+            Some(row) => format!("{name} {}", row.text(index)),
+            None => name.clone(),
         }
-    }
-
-    /// The values in SI units.
-    pub fn numbers(&self, unit: &Unit, mark: DecimalMark) -> Result<Vec<f64>, Fault> {
-        let takes_per_cent = unit.is_plain() || Unit::named("%").as_ref() == Some(unit);
-        let read = |text: &str| match per_cent(text).filter(|_| takes_per_cent) {
-            Some(share) => mark.read(share).map(|share| share / 100.0),
-            None => mark.read(text).map(|number| unit.to_si(number)),
+    };
+    for group in namesakes.into_values().filter(|group| group.len() > 1) {
+        // Beside `Beam (R)`, the letter in `Beam (F)` is no unit either.
+        let letter = |column: &DataColumn| {
+            let is_letter = |unit: &Cell| unit.text.len() == 1 && unit.row == column.heading.row;
+            column.unit.clone().filter(is_letter)
         };
-        let number = |cell: &Cell| match read(&cell.text) {
-            Some(value) if unit.is_absolute() && value < 0.0 => Err(cell.fault(
-                format!("{} is below absolute zero", cell.quoted()),
-                "remove the rows in which the sensor failed",
-            )),
-            Some(value) if value.is_finite() => Ok(value),
-            _ if cell.text.is_empty() => {
-                Err(cell.fault("this cell is empty", "fill it in, or remove the row"))
+        let mut letters = group.iter().filter_map(|&index| letter(&columns[index]));
+        let are_labels = letters.any(|letter| read_unit(&letter.text).is_none());
+        let names = |name: &dyn Fn(&DataColumn) -> String, keeps_case: bool| {
+            let named = group.iter().map(|&index| {
+                let name = name(&columns[index]).trim().to_owned();
+                let field = identifier(&if keeps_case {
+                    name.clone()
+                } else {
+                    name.to_lowercase()
+                });
+                (field, name)
+            });
+            let named: Vec<(String, String)> = named.collect();
+            let fields: rustc_hash::FxHashSet<&String> = named.iter().map(|pair| &pair.0).collect();
+            (fields.len() == named.len()).then_some(named)
+        };
+        let named = names(&|column| column.name.clone(), false)
+            .or_else(|| names(&|column| column.name.clone(), true))
+            .or_else(|| names(&|column| column.heading.text.clone(), false))
+            .or_else(|| names(&with_detail, false));
+        for (&index, (field, name)) in group.iter().zip(named.unwrap_or_default()) {
+            let column = &mut columns[index];
+            (column.field, column.name) = (field, name);
+            if are_labels && letter(column).is_some() {
+                column.unit = None;
             }
-            _ => Err(cell.fault(
-                format!("{} is not a number", cell.quoted()),
-                "write the number alone, or remove the row",
-            )),
-        };
-        self.cells.iter().map(number).collect()
+        }
     }
 }

@@ -49,6 +49,11 @@ pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
     bytes
 }
 
+/// Whether [`decode`] takes the bytes for Windows-1252, as nothing shows their encoding.
+pub fn is_code_page(bytes: &[u8]) -> bool {
+    encoding_of(bytes).0 == WINDOWS_1252
+}
+
 /// Also gives the length of the byte-order mark.
 fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
     Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0))

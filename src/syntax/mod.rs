@@ -19,7 +19,7 @@ mod tree;
 
 #[cfg(feature = "cli")]
 pub use decode::encode_like;
-pub use decode::{MAX_FILE_BYTES, decode};
+pub use decode::{MAX_FILE_BYTES, decode, is_code_page};
 #[cfg(feature = "cli")]
 pub use editing::{TokenClass, highlight, is_incomplete};
 #[cfg(feature = "cli")]

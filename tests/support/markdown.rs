@@ -35,7 +35,7 @@ pub fn blocks(page: &str) -> Result<Vec<Block>, String> {
         let body = lines.by_ref().take_while(|(_, text)| text.trim() != fence);
         let body: String = body.map(|(_, text)| format!("{text}\n")).collect();
         let mut words = info.trim_start_matches('`').split_whitespace();
-        if words.next() != Some("fire") {
+        if !matches!(words.next(), Some("fire" | "csv")) {
             continue;
         }
         let mut block = Block {
