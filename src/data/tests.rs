@@ -1,18 +1,25 @@
-use super::{DataTable, DecimalMark, text_of};
+use super::{DataTable, DecimalMark, Fault, read_points, read_unit, text_of};
+use crate::units::Unit;
 
-/// The first two columns in SI units, or the problem.
-fn points(bytes: &[u8]) -> Result<Vec<Vec<f64>>, String> {
-    let read = |table: DataTable| {
-        let columns: Vec<_> = table.columns.iter().take(2).collect();
+/// The times and values of the first two columns in SI units with all warnings, or the problem.
+fn curve(bytes: &[u8]) -> Result<(Vec<Vec<f64>>, String), String> {
+    let told = |fault: Fault| format!("{}; {}", fault.problem, fault.hint);
+    let read = |mut table: DataTable| {
+        let columns = [&table.columns[0], &table.columns[1]];
         let mark = table.decimal_mark(&columns)?;
-        columns
-            .iter()
-            .map(|column| column.numbers(&column.unit(None)?.unwrap_or_default(), mark))
-            .collect()
+        let points = read_points(columns, [None, None], mark, &mut table.warnings)?;
+        let warnings = table.warnings.into_iter().map(told).collect();
+        Ok((vec![points.times, points.values], warnings))
     };
-    DataTable::read(&text_of(bytes, None)?)
+    DataTable::read(&text_of(bytes, None)?.0)
         .and_then(read)
-        .map_err(|fault| fault.problem)
+        .map_err(told)
+}
+
+fn points(bytes: &[u8]) -> Result<Vec<Vec<f64>>, String> {
+    let (points, warnings) = curve(bytes)?;
+    assert_eq!(warnings, "", "{}", String::from_utf8_lossy(bytes));
+    Ok(points)
 }
 
 #[test]
@@ -52,8 +59,8 @@ fn what_is_broken_or_ambiguous_is_named_with_its_cell() {
             "row 4, cell B4: `hot` is not a number",
         ),
         (
-            "t [s];T [C]\n0;20\n5\n",
-            "row 3, cell B3: this cell is empty",
+            "t [s];a [C];b [C]\n0;20\n5;30\n",
+            "row 2, cell B2: this row has fewer cells",
         ),
         (
             "t [s];T [C]\n0;20\n5;1.200\n",
@@ -68,10 +75,7 @@ fn what_is_broken_or_ambiguous_is_named_with_its_cell() {
             "row 3, cell C3: this row has more cells",
         ),
         ("t [s],P [mW]\n0,20\n", "row 1, cell B1: `mW` is not a unit"),
-        (
-            "t [s],T [C]\n0,NaN\n",
-            "row 2, cell B2: `NaN` is not a number",
-        ),
+        ("t [s],T [C]\n0,NaN\n", "row 1, cell B1: no row has both"),
         (
             "t [s],T [C]\n0,-9999\n",
             "row 2, cell B2: `-9999` is below absolute zero",
@@ -86,7 +90,7 @@ fn what_is_broken_or_ambiguous_is_named_with_its_cell() {
         ),
         (
             "t [s],T [C]\n-,x\n5,30\n",
-            "row 2, cell A2: `-` is not a number",
+            "row 2, cell B2: `x` is not a number",
         ),
         (
             "t [s],T [C]\n0 s,20 C\n5,30\n",
@@ -99,6 +103,26 @@ fn what_is_broken_or_ambiguous_is_named_with_its_cell() {
         (
             "t [s],CO [ppm]\n0,5%\n",
             "row 2, cell B2: `5%` is not a number",
+        ),
+        (
+            "s,C\nTime,gas,door\n0,20,\n",
+            "row 1, cell B1: this row has fewer cells",
+        ),
+        (
+            "t [s] a [C] b [C]\n0 20 20\n5 30\n9 40 40\n",
+            "row 3, cell B3: this row has fewer cells",
+        ),
+        (
+            "t [s],T [C]\n0,20\nt [s],T [C]\n0,20\n",
+            "row 3, cell A3: the header comes again",
+        ),
+        (
+            "t [s],T [C]\n0,20\n9,30\n0,20\n",
+            "row 4, cell A4: the time runs backwards here, from `9` to `0`; if the log restarts",
+        ),
+        (
+            "t [s],T [C]\n-9,20\n",
+            "row 2, cell A2: all times are negative",
         ),
         ("t [s],T [C]\n", "this file has no rows of data"),
         ("", "this file has no rows of data"),
@@ -157,5 +181,153 @@ fn quantities_are_names_in_the_first_row_and_data_below_it() {
     ] {
         let column = &DataTable::read(file).unwrap().columns[1];
         assert_eq!((&*column.name, column.cells.len()), (name, rows), "{file}");
+    }
+}
+
+#[test]
+fn headers_of_loggers_and_simulators_give_the_same_points() {
+    for file in [
+        "t,T\ns,C\n0,20\n90,500\n",
+        "s,C\nt,T\n0,20\n90,500\n",
+        "Time,101\ns,C\n0,20\n90,500\n",
+        "s,C,C\nTime,101,102\n0,20,1\n90,500,2\n",
+        "Time,Beam (F)\ns,C\n0,20\n90,500\n",
+        "Time,ULT_1\nSimulation Time,Upper\nTime,1\ns,C\n0,20\n90,500\n",
+        "Logger,A7\nChannels,1\nRate,90\ntime [s],gas [C]\n0,20\n90,500\n",
+        "Zeit in min;Gas / °C\n0;20\n1,5;500\n",
+        "Test 3 in the hall\ntime [s] gas temperature [C]\n0 20\n90 500\n",
+        "  Time   Gas temperature\n   min   deg C\n   0,0    20\n   1,5   500\n",
+        "# time [s] gas [C]\n0.0e0 20\n9.0e1 500\n",
+        "t [s],T [C],u [s]\n0,20,0\n90,500,1\n,,2\n",
+    ] {
+        let expected = vec![vec![0.0, 90.0], vec![293.15, 773.15]];
+        assert_eq!(points(file.as_bytes()), Ok(expected), "{file}");
+    }
+}
+
+#[test]
+fn what_a_curve_leaves_out_or_bridges_is_told() {
+    for (rows, times, values, warning) in [
+        (
+            "-10,1\n30,5",
+            vec![0.0, 30.0],
+            vec![2.0, 5.0],
+            "leaves out the 1 row",
+        ),
+        (
+            "0,1\n5,NaN\n9,3",
+            vec![0.0, 9.0],
+            vec![1.0, 3.0],
+            "B3: a reading is missing",
+        ),
+        (
+            "0,NaN\n9,3",
+            vec![9.0],
+            vec![3.0],
+            "B2: a reading is missing",
+        ),
+        ("0,1\n9,", vec![0.0], vec![1.0], "B3: the readings stop"),
+        (
+            "0,1\n0,7\n9,3",
+            vec![0.0, 0.0005, 9.0],
+            vec![1.0, 7.0, 3.0],
+            "A3: the time `0` comes again",
+        ),
+        (
+            "0,1\n9,-9999",
+            vec![0.0, 9.0],
+            vec![1.0, -9999.0],
+            "code for a fault",
+        ),
+    ] {
+        let (points, warnings) = curve(format!("t [s],x [m]\n{rows}").as_bytes()).unwrap();
+        assert_eq!(points, [times, values], "{rows}");
+        assert!(warnings.contains(warning), "{rows}: {warnings}");
+    }
+}
+
+#[test]
+fn names_are_not_taken_for_units_or_data() {
+    for (file, fields, rows) in [
+        ("Project,Hall\nT1,T2\n1,2\n", "t1 t2", 1),
+        ("Project,Hall\nN,M,Member\n1,2,B1\n", "n m member", 1),
+        ("t,T\ns,C\n0,20\n", "t T", 1),
+        ("Time,Beam (F),Beam (R)\n0,1,2\n", "time beam_f beam_r", 1),
+        (
+            "Time,Height,Height\n,Hall,Shop\ns,m,m\n0,1,2\n",
+            "time height_hall height_shop",
+            1,
+        ),
+        (
+            "Room,Width,Load\nA,n/a,n/a\nB,5,600\n",
+            "room width load",
+            2,
+        ),
+        ("Room,Width\nA,4\n101,5\n102,6\n", "room width", 3),
+        (
+            "Room name  Width\nOffice 1   4\nShop       5\n",
+            "room_name width",
+            2,
+        ),
+        ("Room name\nOffice 1\nOffice 2\n", "room_name", 2),
+    ] {
+        let columns = DataTable::read(file).unwrap().columns;
+        let found: Vec<&str> = columns.iter().map(|column| &*column.field).collect();
+        assert_eq!(
+            (&*found.join(" "), columns[0].cells.len()),
+            (fields, rows),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn units_are_read_as_people_write_them() {
+    for (unit, spellings) in [
+        (
+            "W m^-1 K^-1",
+            "W/mK|W/m K|W/(m·K)|W/m/K|W/m.K|W/m-K|W/m*K|W m-1 K-1|W/m°C",
+        ),
+        ("W m^-2 K^-1", "W/m2K|W/m²K|W/(m^2*K)|W m⁻² K⁻¹|W/m**2/K"),
+        ("J m^-2 s^-0.5 K^-1", "J/m2s0.5K|J/(m^2*s^(1/2)*K)"),
+        ("m^-1", "m-1|1/m|m⁻¹|m^-1"),
+        ("g m^-2 s^-1", "g/m2-s|g/m2s|g/m2/s"),
+        ("%", "mol %|Vol.-%|% vol"),
+        ("°C", "deg. C|° C|DEG C|degrees C|℃"),
+        ("", "mol frac|mol_frac|1=yes|-"),
+    ] {
+        let size = |unit: Unit| (unit.dimension(), unit.to_si(1.0));
+        for spelling in spellings.split('|') {
+            assert_eq!(
+                read_unit(spelling).map(size),
+                Some(size(Unit::spelt(unit))),
+                "{spelling}"
+            );
+        }
+    }
+    for name in [
+        "T1", "N2", "L3", "T-1", "m1", "mW", "Mg", "mV", "", "m/", "(m", "m^", "-1",
+    ] {
+        assert_eq!(read_unit(name), None, "{name}");
+    }
+}
+
+#[test]
+fn a_foreign_code_page_is_named_and_a_western_one_is_not() {
+    use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+    for (encoding, text) in [
+        (
+            WINDOWS_1250,
+            "Łazienka główna;12\nPrzedpokój południowy;8\n",
+        ),
+        (WINDOWS_1251, "Помещение;Площадь\nКоридор;8\n"),
+        (WINDOWS_1252, "Größe [m²];Büro [°C];Luft [m³/h];Café\n"),
+    ] {
+        let (read, warning) = text_of(&encoding.encode(text).0, None).unwrap();
+        let is_named = warning.map(|warning| warning.problem.contains(encoding.name()));
+        assert_eq!(
+            (&*read, is_named),
+            (text, (encoding != WINDOWS_1252).then_some(true))
+        );
     }
 }
