@@ -96,8 +96,9 @@ impl DataColumn {
                 "correct the one that is wrong",
             )
         }));
+        // One channel in volts must not keep the others from being read.
         match (read_unit(&written.text), given) {
-            (None, None) if self.is_remark(written) => {
+            (None, None) if written.row != self.heading.row || self.is_remark(written) => {
                 warnings.push(written.fault(
                     format!(
                         "{} is not a unit, so this column holds plain numbers",
@@ -126,7 +127,7 @@ impl DataColumn {
     /// Whether a bracket is like that of `flux (target)` or `z (3 m)`, and so no misspelt unit.
     fn is_remark(&self, bracket: &Cell) -> bool {
         let text = &bracket.text;
-        let is_round = bracket.row == self.heading.row && self.heading.text.ends_with(')');
+        let is_round = self.heading.text.ends_with(')');
         let is_wordlike = text.len() > 3 || text.starts_with(|sign: char| sign.is_ascii_digit());
         is_round && is_wordlike && !text.contains(['/', '^', '°', '%'])
     }

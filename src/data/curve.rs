@@ -36,9 +36,10 @@ pub fn read_points(
             |unit: &Unit| unit.dimension() != Dimension::TEMPERATURE || unit.is_absolute();
         let found =
             column.quantities(given.or_else(|| in_name().filter(is_clear)), mark, warnings)?;
-        let unit = found
-            .unit
-            .ok_or_else(|| column.heading.fault("this column has no unit", hint))?;
+        let unit = found.unit.ok_or_else(|| match &column.unit {
+            Some(unknown) => unknown.fault(format!("{} is not a unit", unknown.quoted()), hint),
+            None => column.heading.fault("this column has no unit", hint),
+        })?;
         Ok::<_, Fault>((found.values, unit))
     };
     let [time_unit, unit] = units;

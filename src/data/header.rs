@@ -100,7 +100,10 @@ impl Rows<'_> {
             .iter()
             .filter(|row| self.is_words(row));
         let is_named = earlier.any(|row| !is_units(row) && (fits(row) || !self.is_words(last)));
-        let is_clear = is_units(last) && last.numbers() == 0 || is_header(last) && fits(last);
+        // A row of units may have a `1` for plain numbers.
+        let is_mostly_units =
+            is_time_unit(last.text(column)) || 3 * last.numbers() <= last.filled();
+        let is_clear = is_units(last) && is_mostly_units || is_header(last) && fits(last);
         let is_first_header = !is_named && fits(last) && !is_missing(last.text(column));
         (is_clear || is_first_header).then_some(start)
     }
@@ -114,8 +117,9 @@ impl Rows<'_> {
         let is_gaps = |row: &Row| {
             let texts = || numeric().map(|cell| row.text(cell.column));
             let lacks_all = texts().count() > 0 && texts().all(is_missing);
+            let is_blank = lacks_all && texts().all(str::is_empty) && !row.text(0).is_empty();
             (lacks_all || texts().any(says_missing))
-                && !is_units(row)
+                && (is_blank || !is_units(row))
                 && !row.texts().any(names_a_unit)
         };
         let names = self.all.iter().position(|row| self.is_words(row));
@@ -193,7 +197,7 @@ fn names_at(rows: &[Row], has_units: bool) -> usize {
         .iter()
         .position(|row| is_full(row) && is_time(row.text(0)));
     cfast.unwrap_or(match rows {
-        [_, _, _] if rows.iter().all(is_full) => 0,
+        [first, _, _] if is_full(first) => 0,
         [.., names, places] if is_full(names) && places.text(0).is_empty() => last - 1,
         _ => last,
     })

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::header::{self, Header};
-use super::heading::{Likeness, identifier, likeness, split_heading};
-use super::number::{DecimalMark, decimal_mark};
+use super::heading::{Likeness, identifier, is_time, is_time_unit, likeness, split_heading};
+use super::number::{DecimalMark, decimal_mark, is_missing};
 use super::row::Row;
 use super::{Cell, DataColumn, Fault, read_unit, sheet};
 
@@ -62,6 +62,22 @@ impl DataTable {
             columns.iter().flat_map(|column| &column.cells),
             self.separator,
         )
+    }
+
+    /// The first column, unless only another one has a unit of time. `taken` holds the values.
+    pub fn time_column(&self, taken: Option<usize>) -> usize {
+        let holds_times = |&index: &usize| {
+            let column = &self.columns[index];
+            column
+                .unit
+                .as_ref()
+                .map_or(is_time(&column.name), |unit| is_time_unit(&unit.text))
+        };
+        let others = (0..self.columns.len()).filter(|&index| Some(index) != taken);
+        match others.filter(holds_times).collect::<Vec<_>>()[..] {
+            [only] => only,
+            _ => usize::from(taken == Some(0)),
+        }
     }
 
     /// The indices of the columns that a name fits best: exactly, in another case, or as a further name.
@@ -166,8 +182,13 @@ fn column(header: &Header, data: &[Row], index: usize) -> DataColumn {
         },
         false => header.names.cell(index),
     };
-    let own = Some(header.units.cell(index)).filter(|unit| !unit.text.is_empty());
     let (stem, bracket) = split_heading(&heading.text);
+    // A dash below `gas [°C]` only fills the cell.
+    let is_clear = bracket.is_some_and(|unit| {
+        likeness(unit) == Likeness::Sure && (unit.len() > 1 || heading.text.ends_with(']'))
+    });
+    let is_filler = |unit: &Cell| unit.text.is_empty() || is_clear && is_missing(&unit.text);
+    let own = Some(header.units.cell(index)).filter(|unit| !is_filler(unit));
     // The row of units decides. A bracket that says something else belongs to the name.
     let is_unit = |bracket: &str| {
         own.as_ref().is_none_or(|own| {
@@ -199,15 +220,14 @@ fn column(header: &Header, data: &[Row], index: usize) -> DataColumn {
         text: unit.into(),
         ..heading.clone()
     });
-    let is_rival =
-        |bracket: &Cell| likeness(&bracket.text) == Likeness::Sure && !is_unit(&bracket.text);
+
     DataColumn {
         name: name.into(),
         field: identifier(&name.to_lowercase()),
         further_names,
         overruled_unit: bracket
             .clone()
-            .filter(|bracket| bracket.text.len() > 1 && is_rival(bracket)),
+            .filter(|bracket| is_clear && !is_unit(&bracket.text)),
         unit: own.or(bracket),
         cells: data.iter().map(|row| row.cell(index)).collect(),
         heading,

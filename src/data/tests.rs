@@ -189,6 +189,8 @@ fn headers_of_loggers_and_simulators_give_the_same_points() {
     for file in [
         "t,T\ns,C\n0,20\n90,500\n",
         "s,C\nt,T\n0,20\n90,500\n",
+        "t [s],T [C]\ns,-\n0,20\n90,500\n",
+        "Time,gas,share\ns,C,1\n0,20,0\n90,500,1\n",
         "Time,101\ns,C\n0,20\n90,500\n",
         "s,C,C\nTime,101,102\n0,20,1\n90,500,2\n",
         "Time,Beam (F)\ns,C\n0,20\n90,500\n",

@@ -19,9 +19,12 @@ pub fn read_curve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     };
     let (time, value) = (named("time")?, named("value")?);
     let other = |taken: Option<usize>| usize::from(taken == Some(0));
-    let time = time.unwrap_or(other(value));
-    let value = value.unwrap_or(other(Some(time)));
     let columns = &file.table.columns;
+    let time = time.unwrap_or_else(|| match text(call, "time_unit") {
+        Some(_) => other(value),
+        None => file.table.time_column(value),
+    });
+    let value = value.unwrap_or(other(Some(time)));
     let (Some(time), Some(value)) = (columns.get(time), columns.get(value)) else {
         let hint = "set the columns apart by commas, semicolons, tabs or spaces";
         let fault = Fault::of_file("a curve needs two columns", hint);
