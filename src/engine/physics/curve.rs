@@ -172,6 +172,11 @@ impl Outline {
         })
     }
 
+    /// Whether the curve has as many corners as only a log gives it.
+    pub(super) fn is_logged(&self) -> bool {
+        self.corners.len() + self.common_corners.len() > FEW_CORNERS
+    }
+
     /// The steps after which a lane gives up and is undefined.
     pub(super) fn max_steps(&self) -> usize {
         MAX_STEPS + MAX_STEPS_PER_CORNER * (self.corners.len() + self.common_corners.len())

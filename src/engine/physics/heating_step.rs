@@ -54,6 +54,8 @@ pub(super) struct TrialStep {
     pub gas_rises: [Singles; 2],
     pub response: ThermalResponse,
     pub allowed_error: Singles,
+    /// 1 if the step keeps the body from cooling while the gas heats, else 0.
+    pub holds: Singles,
 }
 
 /// The result of a trial. If the trial failed, nothing has changed but the last two fields.
@@ -82,7 +84,7 @@ struct GasParabola {
 
 impl GasParabola {
     #[inline(always)]
-    fn through([early, rise]: [Singles; 2], may_cool: bool) -> GasParabola {
+    fn through([early, rise]: [Singles; 2], may_cool: bool, holds: Singles) -> GasParabola {
         let late = rise - early;
         let bend = 2.0 * (late - early);
         let travel = early.abs() + late.abs();
@@ -97,7 +99,7 @@ impl GasParabola {
             heating: if may_cool {
                 Singles::default()
             } else {
-                heating
+                holds * heating
             },
         }
     }
@@ -153,7 +155,7 @@ fn attempt<Body: Exchange>(body: Body, trial: &TrialStep, gas_rises: [Singles; 2
         response: start,
         ..
     } = *trial;
-    let gas = GasParabola::through(gas_rises, Body::MAY_COOL);
+    let gas = GasParabola::through(gas_rises, Body::MAY_COOL, trial.holds);
     let guess = gas.free_rise(gap, (start.rate * length).at_most(LONGEST), start.lag);
     let to_middle = 0.5 * (guess - gas.heating * guess.at_most(0.0));
     let middle = body.response(own + to_middle, own + gap + gas_rises[0]);

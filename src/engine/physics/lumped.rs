@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use super::curve::CORNER_GAP;
 use super::exchange::{Exchange, ThermalResponse};
 use super::heating_step::{TrialStep, step};
+use super::noise_band::{NEGLIGIBLE, NoiseBand, TakenStep};
 use super::process::{Driver, Drivers, ProcessInput, Segment, StepOutputs, Stepper};
 use super::{AMBIENT, BlockCurve, ZERO_CELSIUS};
 use crate::engine::simd::scalar::Limit;
@@ -35,6 +36,7 @@ struct StepColumns {
     rate: SingleLanes,
     lag: SingleLanes,
     allowed_error: SingleLanes,
+    holds: SingleLanes,
     /// 1 if the trial passed, else 0.
     has_passed: SingleLanes,
     rise: SingleLanes,
@@ -54,6 +56,7 @@ impl Default for StepColumns {
             rate: zero,
             lag: zero,
             allowed_error: zero,
+            holds: zero,
             has_passed: zero,
             rise: zero,
             slopes: [zero; 2],
@@ -74,6 +77,8 @@ pub(super) struct Lumped<Body> {
     last_piece_end: Lanes,
     /// The middle and the end of the current trial.
     trial_times: [Lanes; 2],
+    /// One for each lane; none until the gas of some lane may be noisy.
+    noise: Vec<NoiseBand>,
     body: PhantomData<Body>,
 }
 
@@ -102,6 +107,7 @@ impl StepColumns {
                 gas_rises: [Group::load(&columns.gas_rises[0], slot), Group::load(&columns.gas_rises[1], slot)],
                 response: ThermalResponse { rate: Group::load(&columns.rate, slot), lag: Group::load(&columns.lag, slot) },
                 allowed_error: Group::load(&columns.allowed_error, slot),
+                holds: Group::load(&columns.holds, slot),
             };
             let step = step(columns.body::<Body>(slot), &trial);
             step.has_passed.select(1.0, 0.0).store(&mut columns.has_passed, slot);
@@ -155,6 +161,46 @@ impl<Body: Exchange> Lumped<Body> {
         })
     }
 
+    /// Keeps the body from cooling in the lanes whose gas is noisy, after a step from `first_gas`.
+    fn hold_in_noise(&mut self, first_gas: &Lanes, rises_until: &Lanes, segment: &Segment) {
+        if self.noise.is_empty() {
+            let drops_early = vectorised!({
+                let mut drops = 0;
+                for lane in 0..WIDTH {
+                    let [early, whole] = [
+                        self.columns.gas_rises[0][lane],
+                        self.columns.gas_rises[1][lane],
+                    ];
+                    let falls = early.at_most(whole - early) < -0.5 * NEGLIGIBLE as f32;
+                    drops |= u64::from(falls & (segment.start[lane] < rises_until[lane]));
+                }
+                drops != 0
+            });
+            if !drops_early {
+                return;
+            }
+            self.noise.resize(WIDTH, NoiseBand::new(false));
+        }
+        let columns = &mut self.columns;
+        for (lane, band) in self.noise.iter_mut().enumerate() {
+            let step = TakenStep {
+                length: self.time[lane] - segment.start[lane],
+                early_gas_rise: (columns.has_passed[lane] * columns.gas_rises[0][lane]).into(),
+                gas_rise: self.gas[lane] - first_gas[lane],
+                steel: [segment.first[lane], self.own[lane]],
+                lag: columns.lag[lane].into(),
+            };
+            let held = band.held(&step);
+            if held > self.own[lane] {
+                self.own[lane] = held;
+                let rise = (held - segment.first[lane]) as f32;
+                (columns.slopes[0][lane], columns.slopes[1][lane]) = (rise, rise);
+            }
+            band.observe(&step, segment.start[lane] < rises_until[lane]);
+            columns.holds[lane] = f32::from(!band.is_open());
+        }
+    }
+
     /// Completes the segment of the step just taken.
     ///
     /// The ceiling bounds all later temperatures, once the gas has stopped rising. Cooling gas
@@ -188,6 +234,12 @@ impl<Body: Exchange> Stepper for Lumped<Body> {
         (self.time, self.piece_end) = (Lanes::ZERO, Lanes::ZERO);
         self.gas = gas.at(&self.time);
         let last_corner = gas.outline().last_corner();
+        let is_logged = !Body::MAY_COOL && gas.outline().is_logged();
+        self.noise.clear();
+        if is_logged {
+            self.noise.resize(WIDTH, NoiseBand::new(true));
+        }
+        self.columns.holds = [f32::from(!is_logged); WIDTH];
         // Every input but the gas is one number.
         let own_numbers = &numbers[..Body::Inputs::SHAPE.fields().len() - 1];
         vectorised!(this = self => {
@@ -234,7 +286,11 @@ impl<Body: Exchange> Stepper for Lumped<Body> {
             columns.gas_rises[1][lane] = (last_gas[lane] - gas) as f32;
         });
         self.columns.advance::<Body>();
+        let first_gas = self.gas;
         let has_turned = self.conclude(&last_gas);
+        if !Body::MAY_COOL {
+            self.hold_in_noise(&first_gas, &gas.outline().rises_until, segment);
+        }
         self.describe(&gas.outline().rises_until, segment);
         if has_turned {
             self.turn_corners(gas);

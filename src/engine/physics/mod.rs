@@ -10,6 +10,7 @@ mod curve;
 mod exchange;
 mod heating_step;
 mod lumped;
+mod noise_band;
 mod one_zone;
 pub mod process;
 mod running_integral;

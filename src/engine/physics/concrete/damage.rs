@@ -81,7 +81,8 @@ impl Damage {
         let time = time.min(field.heating_ends);
         let mut least = self.resistance(lane, member, time)?;
         for earlier in checkpoints().take_while(|&earlier| earlier < time) {
-            if earlier >= may_gain_from && member.is_strength() {
+            let is_cold_limit = earlier == 0.0 && member.has_raised_strength();
+            if (earlier >= may_gain_from || is_cold_limit) && member.is_strength() {
                 least = least.min(self.resistance(lane, member, earlier)?);
             }
         }

@@ -63,6 +63,11 @@ impl ConcreteMember {
         !matches!(self.load_case, LoadCase::Moment { .. })
     }
 
+    /// Whether a factor on the hot strength can lift the bars above their cold strength.
+    pub fn has_raised_strength(&self) -> bool {
+        self.steel.hot_factor > 1.0
+    }
+
     /// Whether the shape of the thermal strains matters, as it does not once the bars have yielded.
     pub fn can_buckle(&self) -> bool {
         matches!(self.load_case, LoadCase::Buckling { .. })

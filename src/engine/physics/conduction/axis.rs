@@ -7,6 +7,8 @@ use crate::engine::simd::scalar::Limit;
 /// Nodes from a heated face to the middle, and their spacing at that face, at resolution 1.
 const NODES: f64 = 16.0;
 const FIRST_SPACING: f64 = 0.007;
+/// A cubic needs this many nodes.
+const FEWEST_NODES: f64 = 4.0;
 
 pub struct MeshAxis {
     pub length: f64,
@@ -34,14 +36,17 @@ impl Stencil {
 }
 
 impl MeshAxis {
-    pub fn new(length: f64, is_heated: [bool; 2], resolution: f64) -> MeshAxis {
+    /// No two nodes are nearer than `least_spacing`, unless there are only four.
+    pub fn new(length: f64, is_heated: [bool; 2], resolution: f64, least_spacing: f64) -> MeshAxis {
         let (reach, count) = match is_heated {
             [true, true] => (0.5 * length, NODES * resolution),
             [false, false] => (0.0, 1.0),
             _ => (length, 2.0 * NODES * resolution),
         };
+        let count = count.min((reach / least_spacing + 1.0).floor().max(FEWEST_NODES));
         let gaps = (count - 1.0).max(1.0);
-        let evenness = (FIRST_SPACING / resolution * gaps / reach).min(1.0);
+        let first_spacing = (FIRST_SPACING / resolution).max(least_spacing);
+        let evenness = (first_spacing * gaps / reach).min(1.0);
         let position = |node: usize| {
             let share = node as f64 / gaps;
             reach * share * (evenness + (1.0 - evenness) * share)

@@ -8,8 +8,12 @@ use crate::engine::physics::process::inputs;
 use crate::engine::simd::scalar::Limit;
 use crate::engine::simd::vectorised;
 
-/// Limits on the time step, in seconds. A section that needs shorter steps is undefined.
-pub const STEPS: std::ops::Range<f64> = 0.02..12.0;
+/// The range of the time step, in seconds. A section that needs shorter steps is undefined.
+pub const STEPS: std::ops::Range<f64> = 0.002..12.0;
+/// A metal evens out its temperature so fast that fine nodes only cost steps. If conduction alone
+/// needs steps below the first of these, in seconds, the nodes are spaced for the second.
+const SHORTEST_FINE_STEP: f64 = 0.02;
+const COARSE_STEP: f64 = 0.1;
 
 inputs! {
     /// A rectangle of one material, and how a fire heats it.
@@ -75,6 +79,15 @@ pub struct Mesh {
 impl Mesh {
     /// `None` if the inputs make no mesh.
     pub fn new(inputs: &HeatedSolid) -> Option<Mesh> {
+        let fine = Mesh::spaced(inputs, 0.0)?;
+        let diffusivity = fine.solid.highest_conductivity / fine.solid.least_heat_capacity;
+        if diffusivity * fine.tightest[0] * SHORTEST_FINE_STEP <= 1.0 {
+            return Some(fine);
+        }
+        Mesh::spaced(inputs, (4.0 * diffusivity * COARSE_STEP).sqrt())
+    }
+
+    fn spaced(inputs: &HeatedSolid, least_spacing: f64) -> Option<Mesh> {
         let HeatedSolid {
             convection,
             emissivity,
@@ -103,7 +116,7 @@ impl Mesh {
             (width, [heated.left, heated.right]),
             (depth, [heated.bottom, heated.top]),
         ]
-        .map(|(length, ends)| MeshAxis::new(length, ends, resolution));
+        .map(|(length, ends)| MeshAxis::new(length, ends, resolution, least_spacing));
         let mut mesh = Mesh {
             solid,
             axes,
