@@ -120,6 +120,23 @@ impl Model {
             .collect()
     }
 
+    /// The ranges of validity in a curve's formula that depend on its time.
+    pub fn ranges_over_time_in(&self, formula: Term) -> Vec<Tag> {
+        let graph = &self.graph;
+        let nodes = graph.reachable_within(&[formula], Graph::depends_on_time);
+        let tags = nodes
+            .into_iter()
+            .filter_map(|id| match graph.node(id).operation {
+                Operation::Mark(tag) => Some(tag),
+                _ => None,
+            });
+        tags.filter(|&tag| {
+            self.condition(tag)
+                .is_some_and(|each| !each.is_required && graph.depends_on_time(each.holds))
+        })
+        .collect()
+    }
+
     /// The event trees that a term depends on.
     pub fn trees_in(&self, term: Term) -> Vec<Rc<EventTree>> {
         let tree = |tag: Tag| match &self.marks[tag as usize] {

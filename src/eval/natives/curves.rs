@@ -2,18 +2,20 @@
 
 use std::rc::Rc;
 
+use crate::engine::analysis::Condition;
 use crate::engine::graph::{Binary, CurveId, Formula, Graph, Term};
 use crate::engine::physics;
 use crate::eval::expression::call::call_value;
 use crate::eval::operations::arithmetic::multiply;
 use crate::eval::operations::coercion::expect_number;
+use crate::eval::operations::curve_validity::{queried_until, resting_on};
 use crate::eval::operations::curves::query_curve;
 use crate::eval::operations::quantities::fit;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::exposures::Exposure;
 use crate::eval::state::natives::{Call, Native};
 use crate::eval::value::function::ArgumentValue;
-use crate::eval::value::{CurveValue, Number, Value};
+use crate::eval::value::{CurveValue, Number, Value, extend_unique};
 
 /// A curve reaches its own peak, even if the search for it stops this share short.
 const ROUNDING: f64 = 1e-11;
@@ -27,6 +29,13 @@ pub fn find(name: &str) -> Option<Native> {
                 ..(*call.get::<Rc<CurveValue>>("curve")).clone()
             };
             Ok(Value::Curve(Rc::new(curve)))
+        },
+        "valid_until" => valid_until,
+        "read_until" => |evaluator, call| {
+            let (curve, span) = call.placed::<Rc<CurveValue>>("curve");
+            let result = call.get::<Number>("result");
+            let term = resting_on(evaluator, &curve, call.term("until"), result.term, span)?;
+            Ok(Number { term, ..result }.into())
         },
         "_exposed" => |evaluator, call| {
             let damage = call.get::<Rc<CurveValue>>("damage");
@@ -71,8 +80,12 @@ fn formula(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         &[ArgumentValue::new(Number::time(clock), span)],
         span,
     );
-    let conditions = evaluator.calls.close_formula();
+    let mut conditions = evaluator.calls.close_formula();
     let value = expect_number(evaluator, value?, span)?;
+    extend_unique(
+        &mut conditions,
+        &evaluator.model.ranges_over_time_in(value.term),
+    );
     let formula = Formula {
         time,
         value: value.term,
@@ -94,6 +107,22 @@ fn formula(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         settles: ends,
         conditions,
     })))
+}
+
+fn valid_until(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let mut curve = (*call.get::<Rc<CurveValue>>("curve")).clone();
+    let end = call.term("end");
+    if end != Term::INFINITY {
+        let time = evaluator.model.graph.time(0);
+        let condition = Condition {
+            is_required: false,
+            holds: evaluator.model.graph.binary(Binary::LessOrEqual, time, end),
+            message: call.get::<Rc<str>>("message").to_string(),
+        };
+        let tag = evaluator.add_condition(condition, call.span);
+        extend_unique(&mut curve.conditions, &[tag]);
+    }
+    Ok(Value::Curve(Rc::new(curve)))
 }
 
 fn extreme(
@@ -131,7 +160,9 @@ fn crossing(
     let term = query_curve(evaluator, &curve, call.span, |graph| {
         query(graph, curve.id, level, call.term("until"))
     })?;
-    Ok(Number::time(term).into())
+    let graph = &mut evaluator.model.graph;
+    let end = graph.binary(Binary::Min, term, call.term("until"));
+    Ok(Number::time(queried_until(evaluator, &curve, end, term, call.span)?).into())
 }
 
 fn integral(evaluator: &mut Evaluator, call: &Call) -> Fallible {
@@ -139,6 +170,7 @@ fn integral(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let term = query_curve(evaluator, &curve, call.span, |graph| {
         graph.integral(curve.id, call.term("until"))
     })?;
+    let term = queried_until(evaluator, &curve, call.term("until"), term, call.span)?;
     // The area is the curve's unit times that of time, as for any product.
     let one = Number::time(1.0);
     Ok(multiply(

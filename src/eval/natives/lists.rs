@@ -2,6 +2,7 @@
 
 use crate::eval::operations::arithmetic::{add, multiply};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::numbers::{refuse_empty, shared_unit};
 use crate::diagnostic::Diagnostic;
@@ -13,6 +14,7 @@ use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::natives::{Call, Native, declared};
 use crate::eval::value::record::Record;
 use crate::eval::value::{Number, Placed, Value};
+use crate::units::Unit;
 
 type Combine = fn(&mut Evaluator, Placed<Number>, Placed<Number>) -> Fallible<Number>;
 
@@ -33,6 +35,11 @@ pub fn find(name: &str) -> Option<Native> {
                 call.get::<Rc<str>>("name"),
             );
             Ok(Value::Event(record.get(&name).is_some().into()))
+        },
+        "serial_number" => |_, _| {
+            static NEXT: AtomicU32 = AtomicU32::new(0);
+            let number = f64::from(NEXT.fetch_add(1, Ordering::Relaxed));
+            Ok(Number::new(number, Unit::plain()).into())
         },
         "joined" => |_, call| {
             let fields =

@@ -2,6 +2,7 @@
 
 use super::coercion::expect_number;
 use super::conditions::{impose, marked};
+use super::curve_validity::queried_until;
 use super::quantities::{expect_defined, fit};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::Condition;
@@ -86,6 +87,7 @@ pub fn read_curve(
     let term = evaluator.model.graph.at(curve.id, time);
     evaluator.spend(evaluator.model.graph.len() - size, span)?;
     let term = settled(evaluator, term, span)?;
+    let term = queried_until(evaluator, curve, time, term, span)?;
     Ok(Number::new(
         marked(evaluator, term, &curve.conditions),
         curve.unit.clone(),

@@ -6,6 +6,7 @@ pub mod brief;
 pub mod coercion;
 pub mod comparison;
 pub mod conditions;
+pub mod curve_validity;
 pub mod curves;
 pub mod draw;
 pub mod estimates;
