@@ -402,7 +402,7 @@ let loss = found.pf * 2 kN
 let beta = found.beta
 let exact = probability(alarm_fails)
 let approximate = reliability(failure: x > 1, method: form()).beta
-let risk = found.pf * max(statistics(x).mean, 1)
+let risk = found.pf * found.evaluations
 check loss < limit
 ";
     folder.write("old.fire", script);

@@ -45,7 +45,7 @@ use plan::{Planner, Step, StepKind};
 const MIN_COMPONENTS: usize = 3;
 const MIN_VARIABLES: usize = 5;
 /// The same where the components have no variables of their own.
-const MIN_SHARED_VARIABLES: usize = 8;
+const MIN_WITH_SHARED_VARIABLES: usize = 10;
 /// Or the chances whose combinations are too many to estimate one by one.
 const MIN_CHANCES: usize = 7;
 /// A fault tree with fewer sampled components is better left to a decision diagram.
@@ -110,13 +110,10 @@ fn plan_systems<'a>(
         .map(|structure| planner.plan(structure))
         .collect::<Option<_>>()?;
     let is_system = |plan: &Step| {
-        let [tests, draws] = plan.breadth();
-        let is_wide = if draws >= MIN_COMPONENTS {
-            continuous >= MIN_VARIABLES
-        } else {
-            continuous >= MIN_SHARED_VARIABLES
-        };
-        tests >= MIN_COMPONENTS && (is_wide || standards.len() - continuous >= MIN_CHANCES)
+        let (tests, has_chances) = (plan.breadth(), standards.len() - continuous >= MIN_CHANCES);
+        tests >= MIN_COMPONENTS
+            && (plan.members() >= MIN_COMPONENTS && continuous >= MIN_VARIABLES || has_chances)
+            || tests.min(continuous) >= MIN_WITH_SHARED_VARIABLES
     };
     let sampled = planner
         .elements
@@ -135,7 +132,7 @@ pub fn components_in(model: &mut Model, events: &[Term]) -> Option<usize> {
     plan_systems(model, events)?
         .1
         .iter()
-        .map(|plan| plan.breadth()[0])
+        .map(|plan| plan.breadth())
         .max()
 }
 
@@ -233,11 +230,7 @@ pub fn estimate_system(
                 }),
         );
     }
-    let components = plans
-        .iter()
-        .map(|plan| plan.breadth()[0])
-        .max()
-        .unwrap_or(0);
+    let components = plans.iter().map(|plan| plan.breadth()).max().unwrap_or(0);
     let note = match total.accuracy {
         Accuracy::AtMost => format!(
             "No sample of the {components} components made the system fail, so only a bound is known."

@@ -124,20 +124,28 @@ impl Step {
         }
     }
 
-    /// The most tests, and the most draws, that hold at the same time.
-    pub fn breadth(&self) -> [usize; 2] {
-        let own = [
-            matches!(self.kind, StepKind::Test(_)),
-            matches!(self.kind, StepKind::Draw(_)),
-        ];
-        let combine = |sum: usize, next: usize| match self.kind {
-            StepKind::Cases(..) => sum.max(next),
-            _ => sum + next,
-        };
+    /// The most tests that hold at the same time.
+    pub fn breadth(&self) -> usize {
         let inner = self.inner().into_iter().map(Step::breadth);
-        inner.fold(own.map(usize::from), |sum, next| {
-            [0, 1].map(|kind| combine(sum[kind], next[kind]))
-        })
+        match self.kind {
+            StepKind::Test(_) => 1,
+            StepKind::Cases(..) => inner.max().unwrap_or(0),
+            _ => inner.sum(),
+        }
+    }
+
+    /// The tests with variables of their own. One member in the fires of an event tree counts once.
+    pub fn members(&self) -> usize {
+        let (mut taken, mut count) = (FxHashSet::<u32>::default(), 0);
+        self.walk(&mut |step| {
+            if let StepKind::Draw(draw) = &step.kind
+                && matches!(draw.body.kind, StepKind::Test(_))
+            {
+                count += usize::from(draw.variables.iter().all(|each| !taken.contains(each)));
+                taken.extend(&draw.variables);
+            }
+        });
+        count
     }
 }
 

@@ -219,12 +219,12 @@ impl<'a> Ranker<'a> {
         let inner = step.inner();
         let has_rooms = is_outermost
             && matches!(step.kind, StepKind::Sum(_))
-            && inner.iter().filter(|part| part.breadth()[0] > 0).count() > 1;
+            && inner.iter().filter(|part| part.breadth() > 0).count() > 1;
         for part in inner {
             if has_rooms {
                 let (name, likeness) =
                     (self.room_name(part), mix(around.likeness, self.shape(part)));
-                around.room = (part.breadth()[0] > 0 && !name.0.is_empty())
+                around.room = (part.breadth() > 0 && !name.0.is_empty())
                     .then(|| self.rooms.place(name, likeness));
             }
             self.visit(part, around, is_outermost && !has_rooms);

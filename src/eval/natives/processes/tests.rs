@@ -18,7 +18,12 @@ use crate::syntax::{self, Alternative, StatementKind};
 use crate::units::{Dimension, Unit};
 
 fn bodiless_functions() -> Vec<syntax::Function> {
-    let modules = stdlib::module_names().filter_map(stdlib::module);
+    let internal =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib/internal")).unwrap();
+    let internal =
+        internal.map(|file| format!("_{}", file.unwrap().path().file_stem().unwrap().display()));
+    let names = stdlib::module_names().map(String::from).chain(internal);
+    let modules = names.filter_map(|name| stdlib::module(&name));
     let mut functions = Vec::new();
     for file in stdlib::prelude().chain(modules) {
         let (tree, _) = syntax::parse(FileId::default(), file.text);
@@ -62,7 +67,7 @@ fn fits(written: &syntax::Type, shape: &InputShape, unit: &str) -> bool {
         (InputShape::Curve, [Alternative::Applied(_, quantity)]) => has_unit(quantity, unit),
         (InputShape::Curve, _) => is_word(written, "Curve") && unit == ANY_UNIT,
         (InputShape::Number, _) => has_unit(written, unit),
-        (InputShape::Switch, _) => is_word(written, "Event") || is_word(written, "Switch"),
+        (InputShape::Switch, _) => is_word(written, "Event") || is_word(written, "Boolean"),
         (InputShape::Choice(_), _) => is_word(written, "Text"),
         (InputShape::List(item), [Alternative::List(inner)]) => fits(inner, item, unit),
         (InputShape::List(_), _) => false,
