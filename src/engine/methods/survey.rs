@@ -18,8 +18,11 @@ const WIDENED_POINTS: usize = 256;
 const ENOUGH_HITS: usize = 20;
 /// What lies further from the origin than the nearest design point by this does not matter.
 const IRRELEVANT_DISTANCE: f64 = 1.5;
-const RAYS: usize = 8;
-const RAY_STEPS: usize = 16;
+const MAX_DISTANCE: f64 = 12.0;
+/// The unexplained hits that are pulled towards the origin, and how often.
+const MAX_PULLED: usize = 5;
+const PULLS: usize = 8;
+const MAX_AXES: usize = 128;
 /// The likeliest limit states, which get the full search in any case.
 const ALWAYS_SEARCHED: usize = 2;
 /// The work for the quick searches, and that for the full ones.
@@ -132,46 +135,118 @@ fn quick_survey(problem: &Problem, stream: Stream) -> Result<Survey, MethodError
             break;
         }
     }
-    let mut found = design_points(problem, far_side, hits.iter().collect(), random)?;
-    let is_complete = match found.first() {
-        None => hits.is_empty(),
-        Some(nearest) => {
-            far_side == Side::Survival || !has_unexplained(problem, &hits, &found, nearest.beta)?
+    let found = design_points(problem, far_side, hits.iter().collect(), random)?;
+    let mut regions = regions::of_design_points(&found);
+    let mut is_complete = !found.is_empty() || hits.is_empty();
+    match far_side {
+        // Where the origin fails, the design points are ways to survive, and the nearest stands for all.
+        Side::Survival => regions.truncate(1),
+        Side::Failure => {
+            for near in unexplained(problem, hits, &found)? {
+                // An undefined region has no slope that the full search could follow.
+                is_complete &= near.margin.is_nan();
+                let beta = near.point.norm();
+                regions.push(Region {
+                    share: 0.0,
+                    alpha: (&near.point / -beta).data.into(),
+                    design_point: near.point.data.into(),
+                    beta,
+                    converged: false,
+                });
+            }
         }
-    };
-    // Where the origin fails, the design points are ways to survive, and the nearest stands for all.
-    if far_side == Side::Survival {
-        found.truncate(1);
     }
+    regions.sort_by(|first, second| first.beta.total_cmp(&second.beta));
     Ok(Survey {
-        regions: regions::of_design_points(&found),
+        regions,
         evaluations: problem.evaluations(),
         is_complete,
     })
 }
 
-/// Whether a failure that no design point accounts for can be found near enough to matter.
-fn has_unexplained(
+/// Failures near enough to matter that no design point accounts for, one for each direction. They are
+/// found by pulling hits towards the origin, for which only the sign of the margin is needed.
+fn unexplained(
     problem: &Problem,
-    hits: &[Particle],
+    mut hits: Vec<Particle>,
     found: &[LocalDesignPoint],
-    beta: f64,
-) -> Result<bool, MethodError> {
-    let is_apart = |point: &NormalPoint| {
-        found
-            .iter()
-            .all(|design| design.depth_of(point) < -0.3 * design.beta.max(2.0))
+) -> Result<Vec<Particle>, MethodError> {
+    let reach = found
+        .first()
+        .map_or(MAX_DISTANCE, |nearest| nearest.beta + IRRELEVANT_DISTANCE);
+    let is_apart = |hit: &Particle| {
+        let is_before =
+            |design: &LocalDesignPoint| design.depth_of(&hit.point) < -0.3 * design.beta.max(2.0);
+        Side::Failure.hit(hit.margin) && found.iter().all(is_before)
     };
-    let mut apart: Vec<&NormalPoint> = hits
-        .iter()
-        .map(|hit| &hit.point)
-        .filter(|point| is_apart(point))
-        .collect();
-    apart.sort_by_cached_key(|point| point.norm_squared().to_bits());
-    let ray = |point: &&NormalPoint| {
-        let end = *point * ((beta + IRRELEVANT_DISTANCE) / point.norm()).min(1.0);
-        (1..=RAY_STEPS).map(move |step| &end * (step as f64 / RAY_STEPS as f64))
+    // A model is often undefined beyond a value of one variable.
+    let on_axis = |probe: usize| {
+        let mut point = NormalPoint::zeros(problem.dimension);
+        point[probe / 2] = [reach, -reach][probe % 2];
+        point
     };
-    let points = problem.particles(apart.iter().take(RAYS).flat_map(ray).collect())?;
-    Ok(points.iter().any(|point| Side::Failure.hit(point.margin)))
+    hits.extend(
+        problem.particles(
+            (0..2 * problem.dimension.min(MAX_AXES))
+                .map(on_axis)
+                .collect(),
+        )?,
+    );
+    hits.retain(is_apart);
+    let mut open = distinct(hits);
+    for _ in 0..PULLS {
+        let trials = problem.particles(
+            open.iter()
+                .flat_map(|hit| nearer_points(&hit.point))
+                .collect(),
+        )?;
+        let (mut is_moved, each) = (false, trials.len() / open.len().max(1));
+        for (hit, trials) in open.iter_mut().zip(trials.chunks(each.max(1))) {
+            for trial in trials.iter().filter(|trial| is_apart(trial)) {
+                if trial.point.norm() < 0.99 * hit.point.norm() {
+                    (*hit, is_moved) = (trial.clone(), true);
+                }
+            }
+        }
+        open = distinct(open);
+        if !is_moved {
+            break;
+        }
+    }
+    open.retain(|hit| hit.point.norm() < reach);
+    Ok(open)
+}
+
+/// The nearest hits that lie in different directions.
+fn distinct(mut hits: Vec<Particle>) -> Vec<Particle> {
+    hits.sort_by_cached_key(|hit| hit.point.norm_squared().to_bits());
+    let mut kept: Vec<Particle> = Vec::new();
+    for hit in hits {
+        let is_alike = |other: &Particle| {
+            other.point.dot(&hit.point) > 0.8 * other.point.norm() * hit.point.norm()
+        };
+        if kept.len() < MAX_PULLED && !kept.iter().any(is_alike) {
+            kept.push(hit);
+        }
+    }
+    kept
+}
+
+/// The point scaled down, with only its largest coordinates, and without one of those.
+fn nearer_points(point: &NormalPoint) -> Vec<NormalPoint> {
+    let mut order: Vec<usize> = (0..point.len()).collect();
+    order.sort_by(|a, b| point[*b].abs().total_cmp(&point[*a].abs()));
+    let without = |places: &[usize]| {
+        let mut nearer = point.clone();
+        places.iter().for_each(|place| nearer[*place] = 0.0);
+        nearer
+    };
+    let largest = 0..point.len().min(4);
+    let sparse =
+        largest.flat_map(|rank| [without(&order[rank + 1..]), without(&order[rank..=rank])]);
+    [0.6, 0.8, 0.9, 0.96]
+        .into_iter()
+        .map(|scale| point * scale)
+        .chain(sparse)
+        .collect()
 }

@@ -115,6 +115,28 @@ fn an_undefined_member_fails_and_is_reported() {
 }
 
 #[test]
+fn an_undefined_region_beside_the_design_point_is_sampled_too() {
+    let model = &mut Model::default();
+    let member = |_| {
+        let loads: Vec<Term> = (0..9).map(|_| normal(model, "load", 0.0, 1.0)).collect();
+        let size = normal(model, "size", 5.2, 1.0);
+        let graph = &mut model.graph;
+        let sum = loads
+            .into_iter()
+            .fold(Term::ZERO, |sum, load| graph.binary(Binary::Add, sum, load));
+        let is_defined = graph.binary(Binary::Less, Term::ZERO, size);
+        let sum = graph.select(is_defined, sum, Term::NAN);
+        graph.binary(Binary::Less, 15.0.into(), sum)
+    };
+    let events: Vec<Term> = (0..10).map(member).collect();
+    let failure = model.graph.at_least(1, &events);
+    assert_estimates(
+        &assess(model, failure).probability(),
+        10.0 * (pf_of(5.0) + pf_of(5.2)),
+    );
+}
+
+#[test]
 fn a_limit_of_validity_counts_only_where_its_member_fails() {
     let model = &mut Model::default();
     let limited = |_| {
