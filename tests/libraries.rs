@@ -122,6 +122,15 @@ fn testing_goes_on_past_failures_and_errors() {
 }
 
 #[test]
+fn testing_keeps_the_checks_that_an_error_does_not_touch() {
+    let folder = study(10);
+    folder.write("one.fire", "check 1 < 2\ncheck 1 m > 1 s\ncheck 2 < 1\n");
+    let run = fire(folder.path(), &["test", "one.fire"], "");
+    let tally = "1 with errors; 2 checks, 1 passed, 1 failed";
+    assert!(run.code == Some(2) && run.stdout.contains(tally), "{run:?}");
+}
+
+#[test]
 fn other_libraries_are_found_by_name_and_documented() {
     let folder = study(10);
     folder.write("job/fire.toml", "[libraries]\nshared = \"../firm\"\n");

@@ -243,6 +243,8 @@ fn faults_of_language_test(name: &str) -> Vec<String> {
             .position(|expected| expected.matches(name, found))
         {
             Some(index) => drop(missing.remove(index)),
+            // A tolerance of a few standard errors is often close, by design.
+            None if found["code"] == "close-call" && !script.contains("[close-call]") => {}
             None => faults.push(format!(
                 "unexpected {} {} in {} line {}: {}",
                 found["severity"], found["code"], found["file"], found["line"], found["message"]

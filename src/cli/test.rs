@@ -70,7 +70,7 @@ pub fn test(
 
 /// The examples in the script's doc comments go on from it, and so see its names.
 fn run_with_examples(workspace: &mut Workspace, script: Script) -> Report {
-    let mut report = workspace.run(script.clone(), &mut |_, _| {});
+    let mut report = workspace.interpreter.test(script.clone());
     let examples = if report.has_errors() {
         Vec::new()
     } else {

@@ -1,6 +1,7 @@
 //! What analyses find, as plain data. It is the only part of the engine that `results` sees.
 
 use std::cmp::Ordering;
+use std::num::NonZeroU16;
 
 use super::numeric::{beta_of, normal_density};
 
@@ -91,6 +92,8 @@ pub struct EstimateError {
     /// Its standard error as a share of it. NaN for an approximation, whose error is not known.
     pub error: f32,
     pub coverage: ErrorCoverage,
+    /// The number that the caller gave to the latest probability that it was computed from.
+    pub source: Option<NonZeroU16>,
 }
 
 /// Whether a number's `error` covers the estimates that it rests on. A result has the greatest
@@ -130,6 +133,7 @@ impl EstimateError {
             bound: accuracy.is_bound().then_some(way),
             error: error as f32,
             coverage: ErrorCoverage::Complete,
+            source: None,
         }
     }
 
@@ -143,6 +147,7 @@ impl EstimateError {
                 0.0
             },
             coverage: ErrorCoverage::Complete,
+            source: None,
         }
     }
 
@@ -152,6 +157,7 @@ impl EstimateError {
             bound,
             error: 0.0,
             coverage: ErrorCoverage::Incomplete,
+            source: None,
         }
     }
 
@@ -163,6 +169,15 @@ impl EstimateError {
             // An exact beta may be infinite.
             0.0 => Some(0.0),
             share => Some(share * value.abs()),
+        }
+    }
+
+    /// As much of the standard error of `value` as is known. NaN for an estimate of which none is.
+    pub fn least_error(self, value: f64) -> f64 {
+        match f64::from(self.error) {
+            0.0 if self.coverage == ErrorCoverage::Incomplete => f64::NAN,
+            0.0 => 0.0,
+            share => share * value.abs(),
         }
     }
 

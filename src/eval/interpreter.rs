@@ -73,7 +73,15 @@ impl Interpreter {
     pub fn run(&mut self, script: Script, show: Show) -> Report {
         let module = self.open(script);
         let check = begin_check(&mut self.evaluator, module);
-        self.conclude(check, Some(show))
+        self.conclude(check, Some(show), false)
+    }
+
+    /// Like `run`, but the statements that an error does not touch run all the same.
+    #[cfg(feature = "cli")]
+    pub fn test(&mut self, script: Script) -> Report {
+        let module = self.open(script);
+        let check = begin_check(&mut self.evaluator, module);
+        self.conclude(check, Some(&mut |_, _| {}), true)
     }
 
     /// Runs input typed into the REPL, where names may be redefined and expressions are printed.
@@ -84,7 +92,7 @@ impl Interpreter {
         let module = load_module(&mut self.evaluator, "<input>", text, arrival);
         self.evaluator.entry = Entry::Typed;
         let check = begin_check(&mut self.evaluator, module);
-        self.conclude(check, Some(show))
+        self.conclude(check, Some(show), false)
     }
 
     /// Starts a check that can be taken in pieces. The script's names stay declared, whatever its errors.
@@ -96,7 +104,7 @@ impl Interpreter {
 
     /// Checks what is left of a script.
     pub fn end_check(&mut self, check: IncrementalCheck) -> Report {
-        self.conclude(check, None)
+        self.conclude(check, None, false)
     }
 
     fn continuation(&self) -> Arrival {
@@ -120,7 +128,12 @@ impl Interpreter {
     }
 
     /// Ends the check and, with somewhere to `show` the results, runs the script.
-    fn conclude(&mut self, mut check: IncrementalCheck, show: Option<Show>) -> Report {
+    fn conclude(
+        &mut self,
+        mut check: IncrementalCheck,
+        show: Option<Show>,
+        despite_errors: bool,
+    ) -> Report {
         let evaluator = &mut self.evaluator;
         // Units and names are all checked before anything is sampled.
         check_until(evaluator, &mut check, &|| false);
@@ -132,10 +145,10 @@ impl Interpreter {
             ..
         } = check;
         let (module, is_run) = (code.module, show.is_some());
-        if let Some(show) = show.filter(|_| !evaluator.diagnostics.has_errors()) {
+        if let Some(show) = show.filter(|_| despite_errors || !evaluator.diagnostics.has_errors()) {
             evaluator.program.forget_unsettled();
             evaluator.phase = Phase::Running;
-            pass = run_pass(evaluator, &code, show);
+            pass = run_pass(evaluator, &code, pass, show);
         }
         if evaluator.diagnostics.has_errors() {
             evaluator.program.forget_files(module.0);

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::style::{FAINT, paint, plain};
+use super::style::{FAINT, clean, paint, plain};
 
 /// The number of columns that output aims to stay within.
 pub const WIDTH: usize = 100;
@@ -47,6 +47,32 @@ pub fn shorten(text: &str, most: usize) -> String {
     text.chars().take(most - 1).chain(['…']).collect()
 }
 
+/// Cuts the middle out of names that are longer than `most`. Those that would then look alike stay whole.
+pub fn shorten_names<'a>(names: impl IntoIterator<Item = &'a str>, most: usize) -> Vec<String> {
+    let cut = |name: &String| {
+        let letters: Vec<char> = name.chars().collect();
+        match letters.len() > most {
+            true => {
+                let tail = &letters[letters.len() - (most - 1) / 2..];
+                letters[..most / 2]
+                    .iter()
+                    .chain(&['…'])
+                    .chain(tail)
+                    .collect()
+            }
+            false => name.clone(),
+        }
+    };
+    let whole: Vec<String> = names.into_iter().map(clean).collect();
+    let short: Vec<String> = whole.iter().map(cut).collect();
+    let pairs = || whole.iter().zip(&short);
+    let distinct = |(name, cut): (&String, &String)| {
+        let is_ambiguous = pairs().any(|(other, other_cut)| other != name && other_cut == cut);
+        if is_ambiguous { name } else { cut }.clone()
+    };
+    pairs().map(distinct).collect()
+}
+
 pub fn indent(lines: Vec<String>) -> Vec<String> {
     let shift = |line: String| {
         if line.is_empty() {
@@ -83,6 +109,15 @@ impl TextTable {
             rows: rows.to_vec(),
             footer: Vec::new(),
         }
+    }
+
+    /// Shortens the names in the first column.
+    pub fn with_short_names(mut self, most: usize) -> TextTable {
+        let names = shorten_names(self.rows.iter().map(|row| &*row[0]), most);
+        for (row, name) in self.rows.iter_mut().zip(names) {
+            row[0] = name;
+        }
+        self
     }
 
     pub fn lines(&self) -> Vec<String> {
@@ -164,6 +199,17 @@ mod tests {
         let lines = table(&[("", Align::Left), ("", Align::Right)], &rows);
         assert_eq!(lines[0], "火災    1");
         assert_eq!(width(&lines[1]), 9);
+    }
+
+    #[test]
+    fn shortened_names_keep_the_part_that_differs() {
+        let names = ["building.floor.beam[1]", "building.floor.beam[2]", "short"];
+        assert_eq!(
+            shorten_names(names, 12),
+            ["buildi…am[1]", "buildi…am[2]", "short"]
+        );
+        let names = ["building.east.fire_load", "building.west.fire_load"];
+        assert_eq!(shorten_names(names, 12), names);
     }
 
     #[test]

@@ -1,8 +1,10 @@
 //! Writes numbers with the digits that their error supports.
 
-use crate::results::{Accuracy, Probability};
+use crate::results::{Accuracy, Probability, Quantity};
 pub use crate::units::percent;
-use crate::units::{Unit, format_number};
+use crate::units::{
+    Unit, digits_below, digits_in, format_bound, format_estimate, format_number, magnitude,
+};
 
 /// Significant digits of a value that has no stated error.
 pub const FULL_DIGITS: usize = 6;
@@ -26,11 +28,6 @@ fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// The power of ten of a number's first digit.
-fn magnitude(value: f64) -> i32 {
-    value.abs().log10().floor().clamp(-400.0, 400.0) as i32
-}
-
 /// The significant digits of `value` down to the first one that `error` affects.
 pub fn supported_digits(value: f64, error: f64) -> usize {
     (magnitude(value) - magnitude(error) + 1).max(1) as usize
@@ -39,9 +36,31 @@ pub fn supported_digits(value: f64, error: f64) -> usize {
 pub fn quantity(value: f64, unit: &Unit, digits: usize) -> String {
     let number = match digits {
         ALL_DIGITS => format!("{:?}", unit.number_of(value)),
-        _ => format_number(in_unit(value, unit), digits),
+        _ => {
+            let number = in_unit(value, unit);
+            format_number(number, digits_in(number, unit, digits))
+        }
     };
+    with_unit(&number, unit)
+}
+
+fn with_unit(number: &str, unit: &Unit) -> String {
     format!("{number} {unit}").trim_end().to_owned()
+}
+
+/// A quantity in `unit`: an estimate with the digits that its error supports, and any other with `digits`.
+pub fn supported(found: &Quantity, unit: &Unit, digits: usize) -> String {
+    match found.least_error {
+        0.0 => quantity(found.value, unit, digits),
+        error => with_unit(&format_estimate(found.value, error, unit), unit),
+    }
+}
+
+/// Such as "> 2.74".
+pub fn bound(limit: &Quantity, is_lower: bool) -> String {
+    let number = format_bound(limit.value, is_lower, &limit.unit);
+    let sign = if is_lower { '>' } else { '<' };
+    with_unit(&format!("{sign} {number}"), &limit.unit)
 }
 
 /// The sampling error of an estimate, which is never written as none.
@@ -160,6 +179,7 @@ fn half_width([low, high]: [f64; 2]) -> f64 {
 
 /// A probability with exactly `digits` significant digits.
 pub fn chance(value: f64, digits: usize) -> String {
+    let digits = digits_below(value, 1.0, digits);
     let value = rounded(value, digits);
     match value {
         0.0 | 1.0 => value.to_string(),
@@ -204,6 +224,29 @@ mod tests {
             claims(&sampled(3.9123e-5, 3.94987, 0.001)),
             "beta = 3.9499, pf = 3.912e-5"
         );
+    }
+
+    #[test]
+    fn a_number_that_rests_on_an_estimate_has_the_digits_of_its_error() {
+        let written = |value, least_error, unit: &Unit| {
+            let found = Quantity {
+                least_error,
+                ..Quantity::new(value, unit.clone())
+            };
+            supported(&found, unit, FULL_DIGITS)
+        };
+        let plain = Unit::plain();
+        assert_eq!(written(3.799_87, 0.005, &plain), "3.80");
+        assert_eq!(written(3.9123e-5, 8e-7, &plain), "3.9e-5");
+        assert_eq!(written(123_456.7, 900.0, &plain), "123000");
+        assert_eq!(written(3.949_87, f64::NAN, &plain), "3.95");
+        assert_eq!(written(773.412_345_6, 0.1, &unit("°C")), "500.3 °C");
+        assert_eq!(written(1.125, 0.025, &unit("mm")), "1125 mm");
+        assert_eq!(written(1.0 - 1e-9, 0.0, &plain), "0.999999999");
+        assert_eq!(written(1.0 - 1e-9, 0.0, &unit("%")), "99.9999999 %");
+        assert_eq!(written(1.0 - 1e-16, 0.0, &plain), "1");
+        assert_eq!(bound(&Quantity::new(2.749, plain.clone()), true), "> 2.74");
+        assert_eq!(bound(&Quantity::new(2.991e-4, plain), false), "< 3e-4");
     }
 
     #[test]

@@ -84,6 +84,8 @@ pub fn reliability() -> Reliability {
         cut_sets: None,
         over_time: None,
         undefined: Some(Undefined {
+            is_estimated_apart: false,
+            is_counted: true,
             samples: 3,
             probability: 2.9e-7,
             beta_if_safe: 3.9612,

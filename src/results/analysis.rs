@@ -47,6 +47,10 @@ pub struct Influence {
 pub struct Undefined {
     pub samples: u64,
     pub probability: f64,
+    /// The probability is that of breaking the requirements, since the samples were too few.
+    pub is_estimated_apart: bool,
+    /// An approximation may leave them out of pf.
+    pub is_counted: bool,
     /// Beta if they counted as safe instead.
     pub beta_if_safe: f64,
     /// Such as "`burnout.peak_hrr` is not positive", the most frequent first.

@@ -21,6 +21,8 @@ pub struct Quantity {
     pub unit: Unit,
     /// In SI units, if it rests on an estimate. NaN for an approximation, whose error is not known.
     pub standard_error: Option<f64>,
+    /// As much of the standard error as is known, which limits the digits shown. NaN if none of it is.
+    pub least_error: f64,
 }
 
 impl Quantity {
@@ -29,6 +31,7 @@ impl Quantity {
             value,
             unit,
             standard_error: None,
+            least_error: 0.0,
         }
     }
 }

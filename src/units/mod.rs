@@ -12,7 +12,9 @@ mod tests;
 mod unit;
 
 pub use dimension::Dimension;
-pub use format::{format_number, percent};
+pub use format::{
+    digits_below, digits_in, format_bound, format_estimate, format_number, magnitude, percent,
+};
 pub use hints::hint_for;
 pub use rational::Rational;
 pub use unit::Unit;

@@ -6,6 +6,7 @@ use super::components::measure_components;
 use super::context::{AnalysisWarning, Answer, Context, Monitor};
 use super::diagram::{all_cut_sets, likeliest_cut_sets};
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
+use super::input_error::mean_error;
 use super::model::Model;
 use super::outcomes::{reported_trees, split_by_outcome, tree_result};
 use super::over_time::FailureHistory;
@@ -111,7 +112,7 @@ impl<'a> Analyser<'a> {
 
     /// How much of a result rests on models that were undefined or outside their range of validity.
     pub fn audit(&mut self, assessment: &Assessment) -> Audit {
-        audit(self.context.model, assessment.failure, &assessment.cases)
+        audit(&mut self.context, assessment.failure, &assessment.cases)
     }
 
     pub fn break_down(&mut self, assessment: &Assessment) -> Answer<Breakdown> {
@@ -159,6 +160,11 @@ impl<'a> Analyser<'a> {
 
     pub fn statistics(&mut self, value: Term, sampling: Sampling) -> Answer<Statistics> {
         statistics(&mut self.context, value, sampling)
+    }
+
+    /// What the estimates that went into a value add to the standard error of its mean.
+    pub fn input_error_of_mean(&mut self, value: Term) -> Answer<f64> {
+        mean_error(&mut self.context, value)
     }
 
     /// Starts a history from the assessment of failing by `until`. The caller then extends it for

@@ -5,10 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::{Case, Cases};
+use super::cases::{Case, Cases, estimate_cases};
+use super::context::Context;
 use super::failures::Failures;
 use super::model::{Condition, Model, Tag};
+use crate::engine::findings::Accuracy;
 use crate::engine::graph::{Binary, Operation, Term, Unary};
+use crate::engine::methods::Method;
 use crate::engine::numeric::beta_of;
 
 /// Counting undefined samples as failures may move beta this far before the result is refused.
@@ -16,6 +19,12 @@ pub const MAX_BETA_SHIFT: f64 = 0.1;
 
 /// Enough for shares to about one percent.
 const FAILURES: f64 = 4000.0;
+/// Fewer undefined samples than this were met by luck, and say little of their probability.
+const FEW_SAMPLES: u64 = 100;
+/// Undefined samples with this share of an approximate pf are taken to be what it approximates.
+const EDGE_SHARE: f64 = 0.7;
+/// Undefined samples that were not seen are not mentioned below this share of pf.
+const NEGLIGIBLE_SHARE: f64 = 1e-4;
 /// Following a condition through the branches costs a pass over the graph.
 const MAX_TRACED: usize = 64;
 
@@ -39,6 +48,10 @@ pub struct Breach {
 pub struct UndefinedShare {
     pub samples: u64,
     pub probability: f64,
+    /// The probability is that of breaking the requirements, since the samples were too few.
+    pub is_estimated_apart: bool,
+    /// The part of the probability that the result does not include.
+    pub uncounted: f64,
     /// Beta if they counted as safe instead.
     pub beta_if_safe: f64,
     /// The requirements that they break, the most frequent first.
@@ -47,7 +60,67 @@ pub struct UndefinedShare {
     pub suspect: Option<String>,
 }
 
-pub fn audit(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
+pub fn audit(context: &mut Context, failure: Term, cases: &Cases) -> Audit {
+    let mut audit = audit_of_samples(context.model, failure, cases);
+    let total = cases.total();
+    let is_approximate = total.accuracy == Accuracy::Approximate;
+    let is_rough = |seen: &UndefinedShare| {
+        !seen.causes.is_empty() && (is_approximate || (1..FEW_SAMPLES).contains(&seen.samples))
+    };
+    if cases.system.is_none()
+        && audit.undefined.as_ref().map_or(is_approximate, is_rough)
+        && let Some((probability, causes)) = broken_requirements(context, failure)
+        && (audit.undefined.is_some() || probability >= NEGLIGIBLE_SHARE * total.pf)
+    {
+        let samples = audit.undefined.as_ref().map_or(0, |seen| seen.samples);
+        // An approximation counts them only if its design point lies at their edge.
+        let is_left_out = is_approximate && probability < EDGE_SHARE * total.pf;
+        let seen = audit.undefined.as_ref().filter(|_| !is_left_out);
+        let counted = seen.map_or(0.0, |seen| seen.probability);
+        audit.undefined = Some(UndefinedShare {
+            samples,
+            probability,
+            is_estimated_apart: true,
+            uncounted: (probability - counted).max(0.0),
+            beta_if_safe: seen.map_or(total.beta, |seen| seen.beta_if_safe),
+            causes,
+            suspect: None,
+        });
+    }
+    audit
+}
+
+/// The probability that `failure` is undefined because a requirement is broken, from a sample that
+/// aims at the requirements, and those that are broken.
+fn broken_requirements(context: &mut Context, failure: Term) -> Option<(f64, Vec<Breach>)> {
+    let mut conditions = context.model.conditions_in(failure);
+    conditions.retain(|(_, condition)| condition.is_required);
+    let graph = &mut context.model.graph;
+    let any = conditions.iter().fold(Term::FALSE, |any, (_, condition)| {
+        let broken = graph.unary(Unary::Not, condition.holds);
+        graph.binary(Binary::Or, any, broken)
+    });
+    let warnings = context.warnings.len();
+    let cases = estimate_cases(context, &[any], Method::Brief { target_cov: 0.05 });
+    context.warnings.truncate(warnings);
+    let cases = cases
+        .ok()
+        .filter(|cases| cases.pf() > 0.0 && !cases.total().accuracy.is_bound())?;
+    let mut failures = Failures::of(&cases, FAILURES / 4.0);
+    // A broken requirement does no harm on a branch that is not taken.
+    let margins = failures.values(&context.model.graph, failure);
+    for (point, (margin, _)) in failures.0.iter_mut().zip(margins) {
+        point.is_undefined = margin.is_nan();
+    }
+    let undefined = || failures.0.iter().filter(|point| point.is_undefined);
+    let share: f64 = undefined().map(|point| point.weight).sum();
+    (undefined().count() >= 10).then(|| {
+        let causes = breaches(context.model, failure, conditions, &failures);
+        (share * cases.pf(), causes)
+    })
+}
+
+fn audit_of_samples(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
     let conditions = model.conditions_in(failure);
     let probability: f64 = cases.all.iter().map(Case::undefined_pf).sum();
     if conditions.is_empty() && probability == 0.0 {
@@ -87,6 +160,8 @@ pub fn audit(model: &mut Model, failure: Term, cases: &Cases) -> Audit {
             .as_ref()
             .map_or(0, |estimate| estimate.total.undefined),
         probability,
+        is_estimated_apart: false,
+        uncounted: 0.0,
         beta_if_safe: beta_of(if defined > 1e-9 * probability {
             defined.min(1.0)
         } else {

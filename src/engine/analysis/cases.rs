@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::context::{AnalysisWarning, Answer, Context};
 use super::diagram::{Diagram, Remainder};
-use super::input_error::InputError;
+use super::input_error::{InputError, shifted_pf_error};
 use super::limit_state::Margin;
 use super::outcomes::{reported_trees, split_by_outcome};
 use crate::engine::findings::{Accuracy, Probability};
@@ -189,6 +189,8 @@ pub fn estimate_event(context: &mut Context, event: Term, method: Method) -> Ans
     cases.input_error = InputError::of(context.model, &events, &cases.own_total(), || {
         cases.slopes(context.model)
     });
+    let error = shifted_pf_error(context.model, event, &cases)?;
+    cases.input_error.add(error);
     if cases.input_error.is_undecided {
         context.warnings.push(AnalysisWarning::Undecided);
     }

@@ -64,6 +64,8 @@ pub struct Model {
     originals: FxHashMap<NodeId, NodeId>,
     /// The events on which the user's own formulas branch.
     branches: FxHashSet<Term>,
+    /// For a node that holds estimates, the same with each of them a standard error lower and higher.
+    shifts: FxHashMap<NodeId, Vec<[Term; 2]>>,
 }
 
 /// A term, and then what each of the marks and requirements around it holds.
@@ -209,6 +211,24 @@ impl Model {
 
     pub fn is_branch(&self, event: Term) -> bool {
         self.branches.contains(&event)
+    }
+
+    /// Notes what `term` becomes when an estimate in it is a standard error lower, and higher.
+    pub fn add_shift(&mut self, term: Term, shifted: [Term; 2]) {
+        if let Some(id) = term.node() {
+            let known = self.shifts.entry(id).or_default();
+            known.extend((!known.contains(&shifted)).then_some(shifted));
+        }
+    }
+
+    /// The places at which estimates go into a term, as [`Model::add_shift`] noted them.
+    pub fn shifts_in(&self, term: Term) -> Vec<(NodeId, [Term; 2])> {
+        if self.shifts.is_empty() {
+            return Vec::new();
+        }
+        let nodes = self.graph.reachable(&[term]).into_iter();
+        let own = |id| (self.shifts.get(&id).into_iter().flatten()).map(move |ends| (id, *ends));
+        nodes.flat_map(own).collect()
     }
 
     /// The variable that a term is, even if it has conditions around it.

@@ -4,6 +4,7 @@ use super::ask::ask;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{Assessment, Audit, Breach, MAX_BETA_SHIFT, UndefinedShare};
 use crate::engine::findings::{Accuracy, Probability};
+use crate::engine::numeric::beta_of;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::value::describe::enumerate;
 use crate::results::{OutsideValidity, Undefined};
@@ -11,6 +12,8 @@ use crate::units::{format_number, percent};
 
 /// Smaller shares of the failures are listed with an analysis, but raise no warning.
 const NOTABLE_SHARE: f64 = 0.01;
+/// Undefined samples that pf leaves out get a warning from this share of it.
+const UNCOUNTED_SHARE: f64 = 0.05;
 
 /// Whether the reader sees a result in full, or only a number that was taken from it.
 #[derive(Clone, Copy, PartialEq)]
@@ -95,13 +98,21 @@ fn undefined_samples(
         samples,
         probability,
         beta_if_safe,
+        is_estimated_apart,
+        uncounted,
         ..
     } = undefined;
     let causes = causes(&undefined);
-    let is_refused = beta_if_safe - total.beta > MAX_BETA_SHIFT;
-    if is_refused || (listing == Listing::NumberOnly && probability >= NOTABLE_SHARE * total.pf) {
+    let beta = match uncounted > 0.0 {
+        true => beta_of((total.pf + uncounted).min(1.0)),
+        false => total.beta,
+    };
+    let is_refused = beta_if_safe - beta > MAX_BETA_SHIFT;
+    let is_unlisted = listing == Listing::NumberOnly && probability >= NOTABLE_SHARE * total.pf;
+    if is_refused || is_unlisted || uncounted >= UNCOUNTED_SHARE * total.pf {
         let counted = match total.accuracy {
             Accuracy::Exact => String::new(),
+            _ if is_estimated_apart => String::new(),
             _ => format!(" ({samples} samples)"),
         };
         let problem = format!(
@@ -113,10 +124,7 @@ fn undefined_samples(
             true => format!("counted as safe, {beta_if_safe:.2}"),
             false => "no other failure was seen".into(),
         };
-        let label = format!(
-            "counted as failures, beta is {:.2}; {otherwise}",
-            total.beta
-        );
+        let label = format!("counted as failures, beta is {beta:.2}; {otherwise}");
         let hint = "keep the variable where the model holds: `truncated(normal(...), lower: 0)`, or a `lognormal`";
         let place = undefined
             .causes
@@ -137,6 +145,8 @@ fn undefined_samples(
     Ok(Undefined {
         samples,
         probability,
+        is_estimated_apart,
+        is_counted: uncounted < probability,
         beta_if_safe,
         causes,
     })

@@ -2,5 +2,6 @@
 
 pub mod ask;
 pub mod audit;
+pub mod inputs;
 pub mod reliability;
 pub mod statistics;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::ask::{ask, is_due};
 use super::audit::{Listing, audited};
+use super::inputs::{refuse_bounded_chances, warn_of_inner_probability};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{Assessment, DEFAULT_METHOD, Sensitivity};
 use crate::engine::findings::{Accuracy, Component, CutSet, Probability};
@@ -45,10 +46,27 @@ pub fn estimate_probability(
     if !is_due(evaluator, &[event], span)? {
         return Ok(None);
     }
-    let assessment = ask(evaluator, span, |analyser| analyser.assess(event, method))?;
+    let assessment = assess(evaluator, event, method, span)?;
     audited(evaluator, &assessment, Listing::NumberOnly, span)?;
     account_for(evaluator, &assessment, span);
     Ok(Some(assessment.probability()))
+}
+
+fn assess(
+    evaluator: &mut Evaluator,
+    event: Term,
+    method: Method,
+    span: Span,
+) -> Fallible<Assessment> {
+    // A comparison with a probability has left a certain event, which says nothing of its origin.
+    let compared = evaluator.calls.dependencies().compared_probability();
+    warn_of_inner_probability(
+        evaluator,
+        event,
+        compared.filter(|_| event.node().is_none()),
+        span,
+    );
+    ask(evaluator, span, |analyser| analyser.assess(event, method))
 }
 
 pub fn reliability_of(
@@ -60,7 +78,7 @@ pub fn reliability_of(
     if !is_due(evaluator, &[failure], span)? {
         return Ok(None);
     }
-    let assessment = ask(evaluator, span, |analyser| analyser.assess(failure, method))?;
+    let assessment = assess(evaluator, failure, method, span)?;
     let (undefined, validity) = audited(evaluator, &assessment, listing(evaluator, span), span)?;
     let mut notes = account_for(evaluator, &assessment, span);
     let design_point = assessment.design_point(&evaluator.model, &mut notes);
@@ -160,6 +178,7 @@ pub fn all_cut_sets(
     event: Term,
     span: Span,
 ) -> Fallible<Option<Vec<CutSet>>> {
+    refuse_bounded_chances(evaluator, event, span);
     is_due(evaluator, &[event], span)?
         .then(|| ask(evaluator, span, |analyser| analyser.cut_sets(event)))
         .transpose()

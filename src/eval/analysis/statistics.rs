@@ -1,6 +1,7 @@
 //! Questions about the spread of an uncertain number.
 
 use super::ask::{ask, is_due};
+use super::inputs::{refuse_bounded_chances, warn_of_inner_probability};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{Sampling, Statistics};
 use crate::engine::findings::Accuracy;
@@ -19,8 +20,11 @@ pub fn statistics_of(
     if !is_due(evaluator, &[number.term], span)? {
         return Ok(None);
     }
-    let statistics = ask(evaluator, span, |analyser| {
-        analyser.statistics(number.term, sampling)
+    refuse_bounded_chances(evaluator, number.term, span);
+    warn_of_inner_probability(evaluator, number.term, number.estimate_error.source, span);
+    let (statistics, input_error) = ask(evaluator, span, |analyser| {
+        let statistics = analyser.statistics(number.term, sampling)?;
+        Ok((statistics, analyser.input_error_of_mean(number.term)?))
     })?;
     let name = |set: &[u32]| {
         let names = set
@@ -43,9 +47,12 @@ pub fn statistics_of(
         mean: spread.mean,
         sd: spread.sd,
         fractiles: statistics.fractiles(),
-        method: spread.method().into(),
+        method: match input_error > 0.0 && spread.samples() == 0 {
+            true => "summed over inputs that are estimates".into(),
+            false => spread.method().into(),
+        },
         samples: spread.samples(),
-        mean_error: spread.mean_error(),
+        mean_error: spread.mean_error().hypot(input_error),
         sd_error: spread.sd_error(),
         are_shares_skipped: statistics.are_shares_skipped,
         undefined_share: spread.undefined_share,

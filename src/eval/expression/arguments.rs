@@ -57,7 +57,7 @@ pub fn assign(
     let mut is_sound = true;
     for WrittenArgument { name, value, span } in arguments {
         let index = match &name {
-            Some(name) => named_slot(evaluator, signature, name, &mut first_given),
+            Some(name) => named_slot(evaluator, signature, name, &value, &mut first_given),
             None => unnamed_slot(evaluator, signature, &mut next, span),
         };
         let Ok(index) = index else {
@@ -110,6 +110,7 @@ fn named_slot(
     evaluator: &mut Evaluator,
     signature: &Signature,
     name: &Name,
+    value: &Fallible,
     given: &mut [Option<Span>],
 ) -> Fallible<usize> {
     let takes_any_name = signature
@@ -120,7 +121,15 @@ fn named_slot(
         return Ok(index);
     }
     let problem = format!("`{}` has no field `{}`", signature.name, name.text);
-    let hint = match nearest(&name.text, signature.names()) {
+    // A name that only contains the written one, as `second_moment` does `moment`, must also fit the value.
+    let is_likely = |parameter: &&TypedParameter| match (value, &parameter.annotation) {
+        (Ok(value), Some(annotation)) if strsim::osa_distance(&name.text, parameter.name()) > 2 => {
+            annotation.could_take(value.representative())
+        }
+        _ => true,
+    };
+    let likely = signature.parameters.iter().filter(is_likely);
+    let hint = match nearest(&name.text, likely.map(|parameter| &**parameter.name())) {
         Some(meant) => {
             // So that the misspelt field is not also reported as missing.
             if let Some(index) = signature.position(meant) {

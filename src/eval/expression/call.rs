@@ -15,7 +15,7 @@ use crate::eval::operations::curves::read_curve;
 use crate::eval::operations::draw::draw;
 use crate::eval::operations::estimates::call_native;
 use crate::eval::state::budget::MAX_CALLS;
-use crate::eval::state::calls::mix_span;
+use crate::eval::state::calls::{CalledField, mix_span};
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::state::natives::Call;
 use crate::eval::types::conform::{Subject, conform};
@@ -47,6 +47,16 @@ pub fn call_expression(
             // Gates are native. What a written function of the library gives is one component.
             let is_component =
                 function.is_library && matches!(function.body, FunctionBody::Written(_));
+            if let ExpressionKind::Field { name, .. } = &scope.tree()[callee].kind
+                && let FunctionBody::Written(body) = function.body
+                && scope.code.is_standard
+                && !function.scope.code.is_standard
+            {
+                evaluator.calls.set_called_field(CalledField {
+                    name: name.text.clone(),
+                    body: function.scope.tree()[body].span,
+                });
+            }
             let value = call_written(evaluator, function, arguments, span, false)?;
             if let (Value::Event(event), true) = (&value, is_component) {
                 note_event(evaluator, *event, span);
@@ -198,6 +208,18 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
     if is_model || function.is_library {
         for argument in bound.slots.iter().flatten() {
             extend_unique(&mut bound.conditions, argument.value.conditions());
+        }
+    }
+    for argument in bound
+        .slots
+        .iter()
+        .flatten()
+        .filter(|_| !function.is_library)
+    {
+        if let Value::Number(number) = &argument.value
+            && evaluator.model.graph.is_random(number.term)
+        {
+            evaluator.calls.add_uncertain_argument(number.term);
         }
     }
     let (mut value, place) = match function.body {

@@ -142,9 +142,17 @@ pub fn strip_unit(
         false => fit_shown(evaluator, &number, &unit, span)?,
     };
     if let Some(value) = term.constant() {
+        let (plain, mut estimate_error) = (unit.number_of(value), number.estimate_error);
+        if unit.is_absolute() && estimate_error.error > 0.0 {
+            // The error is a share of the number, which changes with the zero of the scale.
+            let error = unit
+                .difference()
+                .number_of(estimate_error.least_error(value));
+            estimate_error.error = (error / plain.abs()) as f32;
+        }
         return Ok(Number {
-            estimate_error: number.estimate_error,
-            ..Number::plain(unit.number_of(value))
+            estimate_error,
+            ..Number::plain(plain)
         }
         .into());
     }

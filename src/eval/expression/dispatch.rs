@@ -13,13 +13,13 @@ use super::variants::evaluate_variant;
 use crate::diagnostic::Diagnostic;
 use crate::engine::analysis::{Condition, Tag};
 use crate::engine::graph::Term;
-use crate::engine::numeric::mix;
 use crate::eval::operations::brief::brief;
 use crate::eval::operations::coercion::{
     expect_certain, expect_event, expect_number, refuse_long_list, refuse_type, refuse_uncertain,
 };
 use crate::eval::operations::conditions::{impose, subject_to};
 use crate::eval::operations::quantities::fit;
+use crate::eval::operations::rows::for_each_row;
 use crate::eval::state::calls::NamePart;
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::value::scope::Scope;
@@ -205,18 +205,21 @@ fn comprehend(
             }
         }
         Some((Clause::For { name, list }, rest)) => {
-            let identity = evaluator.calls.identity();
-            for (index, value) in evaluate_list(evaluator, *list, scope)?.iter().enumerate() {
-                let inner = scope.with(&name.text, value.clone(), None);
-                evaluator.calls.set_identity(mix(identity, index as u64));
-                let outer = evaluator.calls.extend_name([NamePart::Index(index)]);
-                let result = evaluator.nested(span, |evaluator| {
-                    comprehend(evaluator, item, rest, &inner, results)
-                });
-                evaluator.calls.restore_name(outer);
-                evaluator.calls.set_identity(identity);
-                result?;
-            }
+            let items = evaluate_list(evaluator, *list, scope)?;
+            for_each_row(
+                evaluator,
+                &items,
+                (&name.text, name.span),
+                |evaluator, index| {
+                    let inner = scope.with(&name.text, items[index].clone(), None);
+                    let outer = evaluator.calls.extend_name([NamePart::Index(index)]);
+                    let result = evaluator.nested(span, |evaluator| {
+                        comprehend(evaluator, item, rest, &inner, results)
+                    });
+                    evaluator.calls.restore_name(outer);
+                    result
+                },
+            )?;
         }
     }
     Ok(())

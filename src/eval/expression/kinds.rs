@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::arguments::bind;
 use super::names::force;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::eval::operations::decisions::note_close_verdict;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::value::Value;
 use crate::eval::value::describe::{describe_kind, enumerate};
@@ -81,6 +82,9 @@ pub fn build_model(
         .and_then(|result| result.kind());
     record.kind = Some(general.unwrap_or(kind).clone());
     record.special_kind = general.map(|_| kind.clone());
+    if record.is("Verdict") {
+        note_close_verdict(evaluator, record, place);
+    }
     Ok(Value::Record(shared))
 }
 

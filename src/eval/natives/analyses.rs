@@ -7,6 +7,7 @@ use crate::engine::analysis::DesignPoint;
 use crate::engine::findings::{Accuracy, EstimateError};
 use crate::engine::graph::{Term, Unary};
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method};
+use crate::eval::analysis::inputs::pf_and_beta;
 use crate::eval::analysis::reliability::{estimate_probability, reliability_of};
 use crate::eval::operations::brief::brief;
 use crate::eval::operations::quantities::expect_defined;
@@ -82,12 +83,13 @@ pub fn method(call: &Call) -> Method {
 }
 
 fn probability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
-    Ok(
-        match estimate_probability(evaluator, call.get("event"), method(call), call.span)? {
-            Some(probability) => Number::estimated(&probability, false).into(),
-            None => Number::plain(evaluator.pending()).into(),
-        },
-    )
+    let event = call.get("event");
+    let found = estimate_probability(evaluator, event, method(call), call.span)?;
+    let Some(probability) = found else {
+        return Ok(Number::plain(evaluator.pending()).into());
+    };
+    let [pf, _] = pf_and_beta(evaluator, event, &probability, call.span);
+    Ok(pf.into())
 }
 
 /// A record with fields for the script, and the analysis behind them.
@@ -112,10 +114,16 @@ fn reliability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let found = reliability_of(evaluator, call.get("failure"), method(call), call.span)?;
     let result = found.as_ref().map(|found| &found.result);
     let plain = |evaluator: &mut Evaluator, value| figure(evaluator, value, &Unit::plain());
-    let [beta, pf] = [true, false].map(|is_beta| match result {
-        Some(result) => Number::estimated(&result.probability, is_beta).into(),
-        None => plain(evaluator, None),
-    });
+    let [pf, beta] = match result {
+        Some(result) => pf_and_beta(
+            evaluator,
+            call.get("failure"),
+            &result.probability,
+            call.span,
+        )
+        .map(Value::from),
+        None => [(); 2].map(|()| plain(evaluator, None)),
+    };
     let cov = match result.map(|result| (result.probability.cov, result.probability.accuracy)) {
         Some((_, Accuracy::Exact)) => plain(evaluator, Some(0.0)),
         Some((None, _)) => Value::None,
@@ -127,7 +135,10 @@ fn reliability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         ("cov", cov),
         (
             "evaluations",
-            plain(evaluator, result.map(|result| result.evaluations as f64)),
+            match result {
+                Some(result) => Number::plain(result.evaluations as f64).into(),
+                None => plain(evaluator, None),
+            },
         ),
         (
             "method",

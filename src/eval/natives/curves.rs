@@ -10,6 +10,7 @@ use crate::eval::operations::arithmetic::multiply;
 use crate::eval::operations::coercion::expect_number;
 use crate::eval::operations::curve_validity::{queried_until, resting_on};
 use crate::eval::operations::curves::query_curve;
+use crate::eval::operations::estimates::lose_bounds;
 use crate::eval::operations::quantities::fit;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::exposures::Exposure;
@@ -86,6 +87,7 @@ fn formula(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         &mut conditions,
         &evaluator.model.ranges_over_time_in(value.term),
     );
+    lose_bounds(evaluator, &[&value], span);
     let formula = Formula {
         time,
         value: value.term,

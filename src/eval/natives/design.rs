@@ -5,13 +5,13 @@ use std::rc::Rc;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::findings::Accuracy;
 use crate::engine::findings::EstimateError;
-use crate::engine::numeric::mix;
 use crate::engine::numeric::root::{Bracket, Damping};
 use crate::eval::expression::call::call_value;
 use crate::eval::operations::arithmetic::common_unit;
 use crate::eval::operations::coercion::{expect_certain, expect_number};
 use crate::eval::operations::estimates::undecided;
 use crate::eval::operations::quantities::fit;
+use crate::eval::operations::rows::for_each_row;
 use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
 use crate::eval::state::natives::{Call, Native};
 use crate::eval::value::describe::format_quantity;
@@ -24,6 +24,8 @@ const MAX_TRIALS: usize = 200;
 /// The share of the first bracket at which the search stops, for exact and for sampled results.
 const EXACT_WIDTH: f64 = 1e-13;
 const NOISY_WIDTH: f64 = 3e-4;
+/// Within this share, a function that no longer changes has reached its own precision.
+const RESOLUTION: f64 = 1e-8;
 
 /// An input, and by how much the function exceeds the wanted result there.
 #[derive(Clone, Copy)]
@@ -70,15 +72,17 @@ impl RootSearch<'_> {
         Ok(result)
     }
 
-    /// The warnings and estimates of a trial are dropped: only those at the solution matter.
+    /// The warnings, estimates and figures of a trial are dropped: only those at the solution matter.
     fn trial(&mut self, input: f64) -> Fallible<Trial> {
         let evaluator = &mut *self.evaluator;
         let (dependencies, diagnostics) = (
             evaluator.calls.dependencies().checkpoint(),
             evaluator.diagnostics.len(),
         );
+        let exposures = evaluator.exposures.all().len();
         let result = self.result(input)?;
         let evaluator = &mut *self.evaluator;
+        evaluator.exposures.truncate(exposures);
         evaluator.diagnostics.withdraw_warnings(diagnostics);
         let made = evaluator.calls.dependencies_mut().roll_back(dependencies);
         self.is_noisy |= made
@@ -120,10 +124,30 @@ impl RootSearch<'_> {
             let margin = 0.45 * tolerance / width;
             let trial = self.trial(bracket.position(share.clamp(margin, 1.0 - margin)))?;
             let moved = usize::from((trial.excess < 0.0) == (ends[1].excess < 0.0));
-            ends[moved] = trial;
+            let is_level = std::mem::replace(&mut ends[moved], trial).excess == trial.excess;
+            if is_level && width <= RESOLUTION * size {
+                break;
+            }
             bracket.move_end(moved, (trial.input, trial.excess), Damping::Illinois);
         }
         Ok(ends)
+    }
+
+    /// The standard error of the root, from that of the result there and the slope of the function.
+    fn error_of(&self, root: f64, result: &Number) -> f64 {
+        let [own, wanted] = [result, &self.wanted].map(|number| {
+            let value = number.term.constant().unwrap_or(0.0);
+            number.estimate_error.least_error(value).max(0.0)
+        });
+        let error = own.hypot(wanted);
+        // Nearer trials differ by noise more than by the slope.
+        let clear = (self.trials.iter())
+            .filter(|trial| trial.excess.is_finite() && trial.excess.abs() > 4.0 * error);
+        let nearest =
+            clear.min_by(|first, second| first.excess.abs().total_cmp(&second.excess.abs()));
+        nearest.map_or(0.0, |trial| {
+            (error * (trial.input - root) / trial.excess).abs()
+        })
     }
 
     fn describe(&self, trial: Trial) -> String {
@@ -165,7 +189,9 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     };
     if search.evaluator.phase != Phase::Running {
         let diagnostics = search.evaluator.diagnostics.len();
+        let exposures = search.evaluator.exposures.all().len();
         let result = search.result(limits[0])?;
+        search.evaluator.exposures.truncate(exposures);
         search.evaluator.diagnostics.withdraw_warnings(diagnostics);
         if search.evaluator.model.graph.is_pending(result.term) {
             return Ok(Number::new(search.evaluator.pending(), search.unit).into());
@@ -211,12 +237,17 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     } else if search.is_noisy && low.excess != high.excess {
         root = low.input + (high.input - low.input) * low.excess / (low.excess - high.excess);
     }
-    if search.result(root)?.estimate_error.bound.is_some() {
+    let result = search.result(root)?;
+    if result.estimate_error.bound.is_some() {
         undecided(search.evaluator, call.span);
     }
+    let error = search.error_of(root, &result);
     let mut root = Number::new(root, search.unit);
-    if search.is_noisy {
-        root.estimate_error = EstimateError::unknown(None);
+    if search.is_noisy || error > 0.0 {
+        root.estimate_error = EstimateError {
+            error: (error / root.term.constant().map_or(1.0, f64::abs)) as f32,
+            ..EstimateError::unknown(None)
+        };
     }
     Ok(root.into())
 }
@@ -227,10 +258,10 @@ fn sweep(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         Value::Function(function) => function.signature.names().next().unwrap_or("input").into(),
         _ => "time".into(),
     };
-    let identity = evaluator.calls.identity();
+    let (inputs, place) = call.placed::<Rc<Vec<Value>>>("over");
     let mut rows = Vec::new();
-    for (index, (input, place)) in call.items::<Value>("over").into_iter().enumerate() {
-        evaluator.calls.set_identity(mix(identity, index as u64));
+    for_each_row(evaluator, &inputs, (&heading, place), |evaluator, index| {
+        let input = inputs[index].clone();
         let result = call_value(
             evaluator,
             function.clone(),
@@ -261,6 +292,7 @@ fn sweep(evaluator: &mut Evaluator, call: &Call) -> Fallible {
             )),
         }
         rows.push(Value::Record(Rc::new(Record::of(columns))));
-    }
+        Ok(())
+    })?;
     Ok(Value::list(rows))
 }

@@ -88,6 +88,7 @@ pub fn distribution(evaluator: &Evaluator, call: &Call, shape: Shape) -> Value {
         shape,
         description,
         estimate_error: Default::default(),
+        shifts: Vec::new(),
         conditions: Vec::new(),
     }))
 }

@@ -171,8 +171,12 @@ fn rounded(evaluator: &mut Evaluator, call: &Call, operator: Unary) -> Fallible 
     let zero = number.unit.to_si(0.0);
     let term = evaluator.model.graph.with_symbols(|symbols| {
         let steps = (symbols.of(number.term) - zero) / step;
-        (is_whole(steps).select(steps.unary(Unary::Round), steps.unary(operator)) * step + zero)
-            .term
+        let whole = match operator {
+            // A half that the division left a hair short still goes away from zero.
+            Unary::Round => (steps * (1.0 + 1e-14)).unary(operator),
+            _ => steps.unary(operator),
+        };
+        (is_whole(steps).select(steps.unary(Unary::Round), whole) * step + zero).term
     });
     let term = if number.term.constant().is_some_and(f64::is_infinite) {
         number.term

@@ -85,6 +85,7 @@ fn over_time(evaluator: &mut Evaluator, call: &Call) -> Fallible {
                 shape,
                 description,
                 estimate_error: Default::default(),
+                shifts: Vec::new(),
                 conditions: Vec::new(),
             }
             .into(),

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::arithmetic::common_unit;
 use super::coercion::wrong_type;
-use super::estimates::lose_bounds;
+use super::estimates::enter_uncertain;
 use crate::diagnostic::Span;
 use crate::engine::graph::Term;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
@@ -22,7 +22,15 @@ pub fn merge(
         (Value::Number(yes), Value::Number(no)) => {
             let fits_any_unit = yes.fits_any_unit && no.fits_any_unit;
             let term = evaluator.model.graph.select(event, yes.term, no.term);
-            lose_bounds(evaluator, &[&yes, &no], here);
+            enter_uncertain(
+                evaluator,
+                &[&yes, &no],
+                term,
+                here,
+                &mut |evaluator, terms| {
+                    Some(evaluator.model.graph.select(event, terms[0], terms[1]))
+                },
+            );
             let unit = common_unit(
                 evaluator,
                 &(yes, here),

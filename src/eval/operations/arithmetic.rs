@@ -28,13 +28,7 @@ fn computed(
         &[left, right],
         term,
         span,
-        &mut |evaluator, terms| {
-            evaluator
-                .model
-                .graph
-                .binary(operator, terms[0], terms[1])
-                .constant()
-        },
+        &mut |evaluator, terms| Some(evaluator.model.graph.binary(operator, terms[0], terms[1])),
     );
     Ok(Number {
         estimate_error,

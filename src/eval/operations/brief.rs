@@ -1,23 +1,24 @@
 //! A value in a few words.
 
 use crate::eval::state::evaluator::Evaluator;
-use crate::eval::value::describe::format_quantity;
+use crate::eval::value::describe::format_with_error;
 use crate::eval::value::{Number, Shape, Value};
 
 /// A value in a few words.
 pub fn brief(evaluator: &Evaluator, value: &Value) -> String {
     match value {
-        Value::Number(Number { term, unit, .. }) => {
-            match (term.constant(), evaluator.source_map.distribution(*term)) {
-                (Some(value), _) => format_quantity(value, unit),
-                (_, Some(distribution)) => format!("~ {}", distribution.description),
-                _ if evaluator.model.graph.is_pending(*term) => {
-                    "known once the script is run".into()
-                }
-                _ if unit.is_plain() => "an uncertain number".into(),
-                _ => format!("an uncertain value in {unit}"),
-            }
-        }
+        Value::Number(Number {
+            term,
+            unit,
+            estimate_error,
+            ..
+        }) => match (term.constant(), evaluator.source_map.distribution(*term)) {
+            (Some(value), _) => format_with_error(value, estimate_error.least_error(value), unit),
+            (_, Some(distribution)) => format!("~ {}", distribution.description),
+            _ if evaluator.model.graph.is_pending(*term) => "known once the script is run".into(),
+            _ if unit.is_plain() => "an uncertain number".into(),
+            _ => format!("an uncertain value in {unit}"),
+        },
         Value::Event(event) => match (event.truth(), evaluator.source_map.distribution(*event)) {
             (Some(truth), _) => truth.to_string(),
             (_, Some(distribution)) if matches!(distribution.shape, Shape::Chance(_)) => {
@@ -54,5 +55,31 @@ pub fn brief(evaluator: &Evaluator, value: &Value) -> String {
         }
         Value::Either(_) => format!("{}, one of several by chance", value.describe()),
         Value::Curve(_) | Value::Module(_) => value.describe(),
+    }
+}
+
+/// Like [`brief`], with the first fields of a plain record or the first items of a list, which tell
+/// one row of a schedule from the others.
+pub fn brief_row(evaluator: &Evaluator, value: &Value) -> String {
+    const MOST: usize = 3;
+    let part = |value: &Value| match value {
+        Value::Text(text) => format!("\"{text:.40}\""),
+        other => brief(evaluator, other),
+    };
+    let listed = |mut parts: Vec<String>, count: usize| {
+        parts.extend((count > MOST).then(|| "…".into()));
+        parts.join(", ")
+    };
+    match value {
+        Value::Record(record) if record.kind.is_none() => {
+            let fields = (record.fields.iter().take(MOST))
+                .map(|field| format!("{} = {}", field.name, part(&field.value)));
+            format!("{{ {} }}", listed(fields.collect(), record.fields.len()))
+        }
+        Value::List(items) => {
+            let parts = items.iter().take(MOST).map(part);
+            format!("[{}]", listed(parts.collect(), items.len()))
+        }
+        other => part(other),
     }
 }

@@ -61,7 +61,7 @@ pub fn refuse_uncertain<T>(
     };
     let problem = format!("{subject} needs a certain value");
     evaluator.fail(Diagnostic::error("uncertain-value", span, problem).here(cause).hint(
-            "use a fixed value, or ask for a figure such as `probability(...)` or `quantile(...)`",
+            "use a fixed value, or ask for a number such as `probability(event)`, `statistics(value).mean` or `statistics(value).fractile(5 %)`",
         ))
 }
 

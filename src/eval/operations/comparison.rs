@@ -3,7 +3,8 @@
 use super::alternatives::for_each_case;
 use super::arithmetic::common_unit;
 use super::coercion::{expect_event, expect_number, refuse_type};
-use super::estimates::{check_equality, check_order};
+use super::decisions::{check_equality, check_order};
+use super::estimates::enter_uncertain;
 use super::quantities::fit;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::graph::{Binary, Graph, ROUNDING, Term, Unary};
@@ -56,6 +57,11 @@ pub fn compare(
     );
     let event = ordered(evaluator, operation, sides.map(|side| side.term), span);
     check_order(evaluator, sides, event, span);
+    if evaluator.model.graph.is_random(event) && !evaluator.program.is_standard(span.file) {
+        enter_uncertain(evaluator, &sides, event, span, &mut |evaluator, terms| {
+            Some(ordered(evaluator, operation, [terms[0], terms[1]], span))
+        });
+    }
     note_event(evaluator, event, span);
     Ok(event)
 }

@@ -3,6 +3,7 @@
 use super::coercion::expect_number;
 use super::conditions::{impose, marked};
 use super::curve_validity::queried_until;
+use super::estimates::propagate_error;
 use super::quantities::{expect_defined, fit};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::Condition;
@@ -58,14 +59,14 @@ pub fn read_curve(
         ));
     };
     let time = expect_number(evaluator, argument.value.clone(), argument.span)?;
-    let time = fit(
+    let moment = fit(
         evaluator,
         &time,
         &Unit::for_dimension(Dimension::TIME),
         argument.span,
         "a curve",
-    )?
-    .term;
+    )?;
+    let time = moment.term;
     if time.constant().is_some_and(|time| time < 0.0) {
         let message = "a curve starts at time 0".into();
         impose(
@@ -87,11 +88,19 @@ pub fn read_curve(
     let term = evaluator.model.graph.at(curve.id, time);
     evaluator.spend(evaluator.model.graph.len() - size, span)?;
     let term = settled(evaluator, term, span)?;
+    let estimate_error = propagate_error(
+        evaluator,
+        &[&moment],
+        term,
+        span,
+        &mut |evaluator, terms| Some(evaluator.model.graph.at(curve.id, terms[0])),
+    );
     let term = queried_until(evaluator, curve, time, term, span)?;
-    Ok(Number::new(
-        marked(evaluator, term, &curve.conditions),
-        curve.unit.clone(),
-    )
+    let term = marked(evaluator, term, &curve.conditions);
+    Ok(Number {
+        estimate_error,
+        ..Number::new(term, curve.unit.clone())
+    }
     .into())
 }
 

@@ -47,6 +47,13 @@ fn draw_from(
     let index = variable_at(evaluator, name, alternative, law.cases());
     let standard = evaluator.model.graph.standard(index);
     let mut term = law.term(&mut evaluator.model.graph, standard);
+    for shapes in &distribution.shifts {
+        let graph = &mut evaluator.model.graph;
+        let ends = shapes
+            .each_ref()
+            .map(|shape| shape.law().term(graph, standard));
+        evaluator.model.add_shift(term, ends);
+    }
     if !matches!(law, Law::Choice(_)) {
         term = marked(evaluator, term, &distribution.conditions);
     }

@@ -18,7 +18,7 @@ use crate::eval::value::{Number, Shape, Value};
 const STEPS: [f64; 4] = [1e-6, 0.5, 0.999_999, 1e3];
 
 /// The result for other values of the operands. `None` where there is none.
-type Recompute<'a> = &'a mut dyn FnMut(&mut Evaluator, &[Term]) -> Option<f64>;
+type Recompute<'a> = &'a mut dyn FnMut(&mut Evaluator, &[Term]) -> Option<Term>;
 
 /// The numbers among some arguments, those in lists too.
 fn numbers(slots: &mut [Slot]) -> Vec<&mut Number> {
@@ -36,15 +36,57 @@ fn numbers(slots: &mut [Slot]) -> Vec<&mut Number> {
     values.filter_map(number).collect()
 }
 
-/// Whether the error of a number among the arguments, or in a list among them, passes a test.
-fn has_error(call: &Call, test: fn(EstimateError) -> bool) -> bool {
-    let passes =
-        |value: &Value| matches!(value, Value::Number(number) if test(number.estimate_error));
-    let mut arguments = call.slots.iter().flatten();
-    arguments.any(|argument| match &argument.value {
-        Value::List(items) => items.iter().any(passes),
-        single => passes(single),
+/// The errors of the numbers among the arguments, those in lists too.
+fn errors_of<'a>(call: &'a Call) -> impl Iterator<Item = EstimateError> + 'a {
+    let values = (call.slots.iter().flatten()).flat_map(|argument| match &argument.value {
+        Value::List(items) => items.as_slice(),
+        single => std::slice::from_ref(single),
+    });
+    values.filter_map(|value| match value {
+        Value::Number(number) => Some(number.estimate_error),
+        _ => None,
     })
+}
+
+/// For each operand with a stated error, the operands with that one a standard error lower and higher.
+fn shifted(operands: &[&Number]) -> Vec<[Vec<Term>; 2]> {
+    let shift = |(index, operand): (usize, &&Number)| {
+        let value = operand.term.constant()?;
+        let error = operand
+            .estimate_error
+            .standard_error(value)
+            .filter(|error| *error > 0.0)?;
+        Some([value - error, value + error].map(|moved| {
+            let mut terms: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
+            terms[index] = moved.into();
+            terms
+        }))
+    };
+    operands.iter().enumerate().filter_map(shift).collect()
+}
+
+/// For operands that go into an uncertain value. That cannot hold a bound, and the analyses find
+/// out what the errors do to it.
+pub fn enter_uncertain(
+    evaluator: &mut Evaluator,
+    operands: &[&Number],
+    result: Term,
+    span: Span,
+    recompute: Recompute,
+) {
+    lose_bounds(evaluator, operands, span);
+    let sources = operands.iter().map(|operand| operand.estimate_error.source);
+    evaluator
+        .probabilities
+        .note_use(result, sources.max().flatten());
+    if !evaluator.model.graph.is_random(result) || evaluator.model.graph.depends_on_time(result) {
+        return;
+    }
+    for ends in shifted(operands) {
+        if let [Some(lower), Some(higher)] = ends.map(|terms| recompute(evaluator, &terms)) {
+            evaluator.model.add_shift(result, [lower, higher]);
+        }
+    }
 }
 
 /// The doubt that operands pass on to their result, found by moving them.
@@ -60,14 +102,17 @@ pub fn propagate_error(
         .map(|error| error.coverage)
         .max()
         .unwrap_or_default();
+    let source = errors().map(|error| error.source).max().flatten();
     if errors().all(EstimateError::is_none) {
+        evaluator.probabilities.note_use(result, source);
         return EstimateError {
             coverage,
+            source: source.filter(|_| result.node().is_none()),
             ..EstimateError::default()
         };
     }
     let Some(result) = result.constant() else {
-        lose_bounds(evaluator, operands, span);
+        enter_uncertain(evaluator, operands, result, span, recompute);
         return EstimateError::default();
     };
     let terms: Vec<Term> = operands.iter().map(|operand| operand.term).collect();
@@ -78,12 +123,16 @@ pub fn propagate_error(
             trials.extend(STEPS.map(|step| with(index, operand.beyond(step))));
         }
         let own = f64::from(operand.estimate_error.error);
-        let moved = operand
-            .term
-            .constant()
-            .filter(|_| own > 0.0)
-            .map(|value| value * (1.0 - own.min(0.5)));
-        let change = moved.and_then(|moved| recompute(evaluator, &with(index, moved.into())));
+        let mut moved = |way: f64| {
+            let value = operand.term.constant().filter(|_| own > 0.0)?;
+            let trial = with(index, (value * (1.0 + way * own.min(0.5))).into());
+            recompute(evaluator, &trial)?.constant()
+        };
+        // A function such as `max` may be level on one side only.
+        let change = match moved(-1.0) {
+            Some(other) if other == result => moved(1.0).or(Some(other)),
+            change => change,
+        };
         error += change.map_or(own, |other| {
             (other - result).abs() * own / own.min(0.5) / result.abs().max(f64::MIN_POSITIVE)
         });
@@ -97,9 +146,11 @@ pub fn propagate_error(
                 .collect()
         }));
     }
-    let ways = trials
-        .iter()
-        .filter_map(|trial| recompute(evaluator, trial)?.partial_cmp(&result));
+    let ways = trials.iter().filter_map(|trial| {
+        recompute(evaluator, trial)?
+            .constant()?
+            .partial_cmp(&result)
+    });
     let mut ways: Vec<Ordering> = ways.filter(|way| way.is_ne()).collect();
     ways.dedup();
     if ways.len() > 1 {
@@ -109,10 +160,11 @@ pub fn propagate_error(
         bound: ways.pop().filter(|_| ways.is_empty()),
         error: error as f32,
         coverage,
+        source,
     }
 }
 
-/// For operands that go into an uncertain value, which cannot hold a bound.
+/// For operands that go into a value which cannot hold a bound.
 pub fn lose_bounds(evaluator: &mut Evaluator, operands: &[&Number], span: Span) {
     if operands
         .iter()
@@ -128,12 +180,21 @@ pub fn call_native(evaluator: &mut Evaluator, native: Native, call: &Call) -> Fa
     if !evaluator.calls.dependencies().is_result() {
         return Ok(value);
     }
-    if let Value::Number(result) = &mut value
-        && has_error(call, |error| error.coverage == ErrorCoverage::Incomplete)
-    {
-        result.estimate_error.coverage = ErrorCoverage::Incomplete;
+    let source = errors_of(call).map(|error| error.source).max().flatten();
+    match &mut value {
+        Value::Number(result) => {
+            if errors_of(call).any(|error| error.coverage == ErrorCoverage::Incomplete) {
+                result.estimate_error.coverage = ErrorCoverage::Incomplete;
+            }
+            evaluator.probabilities.note_use(result.term, source);
+            result.estimate_error.source = result.estimate_error.source.or(source);
+        }
+        Value::Distribution(distribution) if source.is_some() => {
+            Rc::make_mut(distribution).estimate_error.source = source;
+        }
+        _ => {}
     }
-    if !has_error(call, |error| !error.is_none()) {
+    if errors_of(call).all(EstimateError::is_none) {
         return Ok(value);
     }
     let mut slots = call.slots.to_vec();
@@ -142,13 +203,20 @@ pub fn call_native(evaluator: &mut Evaluator, native: Native, call: &Call) -> Fa
         .map(|number| number.clone())
         .collect();
     let operands: Vec<&Number> = operands.iter().collect();
+    let is_bound = |item: &Value| matches!(item, Value::Number(number) if number.estimate_error.bound.is_some());
     // A function may hold analyses, which are too costly to run again.
     let mut arguments = call.slots.iter().flatten();
-    if arguments.any(|argument| matches!(argument.value, Value::Function(_))) {
-        lose_bounds(evaluator, &operands, call.span);
-        return Ok(value);
+    let takes_function = arguments.any(|argument| matches!(argument.value, Value::Function(_)));
+    match &value {
+        Value::Event(_) => return Ok(value),
+        Value::List(items) if items.iter().any(is_bound) => return Ok(value),
+        Value::Number(_) | Value::Distribution(_) if !takes_function => {}
+        _ => {
+            lose_bounds(evaluator, &operands, call.span);
+            return Ok(value);
+        }
     }
-    let mut recompute = |evaluator: &mut Evaluator, terms: &[Term]| {
+    let mut call_with = |evaluator: &mut Evaluator, terms: &[Term]| {
         numbers(&mut slots)
             .into_iter()
             .zip(terms)
@@ -166,95 +234,68 @@ pub fn call_native(evaluator: &mut Evaluator, native: Native, call: &Call) -> Fa
         evaluator.diagnostics.withdraw(count, |diagnostic| {
             !matches!(diagnostic.code, "limit-exceeded" | "interrupted")
         });
-        match other {
-            Ok(Value::Number(other)) => other.term.constant(),
-            _ => None,
-        }
+        other.ok()
     };
     Ok(match value {
         Value::Number(result) => {
-            let mut estimate_error =
+            let mut recompute =
+                |evaluator: &mut Evaluator, terms: &[Term]| match call_with(evaluator, terms)? {
+                    Value::Number(other) => Some(other.term),
+                    _ => None,
+                };
+            let passed =
                 propagate_error(evaluator, &operands, result.term, call.span, &mut recompute);
-            estimate_error.coverage = estimate_error.coverage.max(result.estimate_error.coverage);
+            let own = result.estimate_error;
+            if own
+                .bound
+                .zip(passed.bound)
+                .is_some_and(|(own, passed)| own != passed)
+            {
+                undecided(evaluator, call.span);
+            }
+            let estimate_error = EstimateError {
+                bound: own.bound.or(passed.bound),
+                // A native that adds up its arguments has passed their errors on itself.
+                error: if own.error > passed.error {
+                    own.error
+                } else {
+                    passed.error
+                },
+                coverage: passed.coverage.max(own.coverage),
+                source: own.source,
+            };
             Number {
                 estimate_error,
                 ..result
             }
             .into()
         }
-        Value::Distribution(mut distribution) => {
-            match distribution.shape {
-                Shape::Continuous(..) => lose_bounds(evaluator, &operands, call.span),
-                _ => {
-                    let doubts = operands.iter().map(|operand| operand.estimate_error);
-                    let rank = |estimate_error: &EstimateError| {
-                        if estimate_error.bound.is_some() {
-                            f32::INFINITY
-                        } else {
-                            estimate_error.error.abs()
-                        }
+        Value::Distribution(mut shared) => {
+            let distribution = Rc::make_mut(&mut shared);
+            if let Shape::Continuous(..) = distribution.shape {
+                lose_bounds(evaluator, &operands, call.span);
+                let shift =
+                    |ends: [Vec<Term>; 2]| match ends.map(|terms| call_with(evaluator, &terms)) {
+                        [
+                            Some(Value::Distribution(lower)),
+                            Some(Value::Distribution(higher)),
+                        ] => Some([lower.shape.clone(), higher.shape.clone()]),
+                        _ => None,
                     };
-                    Rc::make_mut(&mut distribution).estimate_error = doubts
-                        .max_by(|a, b| rank(a).total_cmp(&rank(b)))
-                        .unwrap_or_default();
-                }
+                distribution.shifts = shifted(&operands).into_iter().filter_map(shift).collect();
+            } else {
+                let rank = |error: &EstimateError| match error.bound {
+                    Some(_) => f32::INFINITY,
+                    None => error.error.abs(),
+                };
+                let worst =
+                    errors_of(call).max_by(|first, second| rank(first).total_cmp(&rank(second)));
+                distribution.estimate_error = worst.unwrap_or_default();
             }
-            Value::Distribution(distribution)
+            Value::Distribution(shared)
         }
         other => other,
     })
-}
-
-/// Objects unless `lower < higher`, or its opposite, holds for all that the two may really be.
-pub fn check_order(
-    evaluator: &mut Evaluator,
-    [lower, higher]: [&Number; 2],
-    event: Term,
-    span: Span,
-) {
-    let is_open = match event.truth() {
-        Some(true) => lower.may_be(Ordering::Greater) || higher.may_be(Ordering::Less),
-        Some(false) => lower.may_be(Ordering::Less) || higher.may_be(Ordering::Greater),
-        None => {
-            lower
-                .estimate_error
-                .bound
-                .or(higher.estimate_error.bound)
-                .is_some()
-                && evaluator.model.graph.is_random(event)
-        }
-    };
-    if is_open {
-        undecided(evaluator, span);
-    }
-}
-
-/// The same for `first == second +- tolerance`.
-pub fn check_equality(
-    evaluator: &mut Evaluator,
-    [first, second]: [&Number; 2],
-    tolerance: Term,
-    event: Term,
-    span: Span,
-) {
-    let value = |term: Term| term.constant().unwrap_or(f64::NAN);
-    let is_open = |side: &Number, other: &Number| {
-        let (own, other) = (value(side.term), value(other.term));
-        side.estimate_error
-            .bound
-            .is_some_and(|way| match event.truth() {
-                // A probability ends at 0 or 1, which a tolerance can include.
-                Some(true) => {
-                    !(0.0..=1.0).contains(&own)
-                        || (other - f64::from(way.is_gt())).abs() > value(tolerance)
-                }
-                Some(false) => other.partial_cmp(&own) == Some(way),
-                None => evaluator.model.graph.is_random(event),
-            })
-    };
-    if is_open(first, second) || is_open(second, first) {
-        undecided(evaluator, span);
-    }
 }
 
 pub fn undecided(evaluator: &mut Evaluator, span: Span) {

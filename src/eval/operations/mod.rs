@@ -8,8 +8,10 @@ pub mod comparison;
 pub mod conditions;
 pub mod curve_validity;
 pub mod curves;
+pub mod decisions;
 pub mod draw;
 pub mod estimates;
 pub mod quantities;
+pub mod rows;
 
 pub mod help;

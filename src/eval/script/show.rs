@@ -104,6 +104,7 @@ pub fn certain_quantity(number: &Number) -> Option<Quantity> {
     let value = number.term.constant()?;
     Some(Quantity {
         standard_error: number.estimate_error.standard_error(value),
+        least_error: number.estimate_error.least_error(value),
         ..Quantity::new(value, number.unit.clone())
     })
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plot::run_plot;
 use super::show::{certain_quantity, show_value, sketch, verdict_of};
@@ -11,10 +11,12 @@ use crate::eval::expression::dispatch::evaluate;
 use crate::eval::expression::names::force;
 use crate::eval::expression::operators::evaluate_condition;
 use crate::eval::operations::coercion::expect_certain;
+use crate::eval::operations::decisions::warn_of_close_call;
 use crate::eval::program::modules::{GlobalId, GlobalState};
 use crate::eval::state::calls::CallState;
 use crate::eval::state::evaluator::{Entry, Evaluator, Fallible, Phase};
 use crate::eval::value::Value;
+use crate::eval::value::analysed::CloseCall;
 use crate::eval::value::scope::{Code, ModuleId, Scope};
 use crate::results::{Check, Comparison, Content, Item, NamedValue, Quantity};
 use crate::syntax::{DeclarationKind, ExpressionId, Statement, StatementKind, Text};
@@ -27,10 +29,16 @@ pub struct Pass {
     pub items: Vec<Item>,
     /// Some statement could not be followed to its end without running an analysis.
     pub is_incomplete: bool,
+    /// By the number of the statement, what checking has already worked out for the run.
+    settled: FxHashMap<usize, Content>,
 }
 
-pub fn run_pass(evaluator: &mut Evaluator, code: &Rc<Code>, show: Show) -> Pass {
-    let mut pass = Pass::default();
+/// Runs a script that has been `checked`.
+pub fn run_pass(evaluator: &mut Evaluator, code: &Rc<Code>, checked: Pass, show: Show) -> Pass {
+    let mut pass = Pass {
+        settled: checked.settled,
+        ..Pass::default()
+    };
     for index in 0..code.tree.statements.len() {
         run_statement(evaluator, code, index, &mut pass, show);
     }
@@ -51,7 +59,13 @@ pub fn run_statement(
     let statement = &code.tree.statements[index];
     evaluator.begin(CallState::of_statement(statement.span));
     let binding = evaluator.program.module(code.module).declared[index];
-    match execute(evaluator, statement, binding, &Scope::of(code.clone())) {
+    let outcome = match pass.settled.remove(&index) {
+        Some(content) => Ok(Some(content)),
+        None => execute(evaluator, statement, binding, &Scope::of(code.clone())),
+    };
+    let dependencies = evaluator.calls.dependencies();
+    let needs_analysis = dependencies.is_tentative() || dependencies.is_result();
+    match outcome {
         Ok(Some(content)) if evaluator.phase == Phase::Running => {
             let estimates = evaluator.calls.dependencies_mut().take_estimates();
             let item = Item {
@@ -61,6 +75,9 @@ pub fn run_statement(
             };
             show(&item, evaluator.program.sources());
             pass.items.push(item);
+        }
+        Ok(Some(content @ (Content::Check(_) | Content::Printed(_)))) if !needs_analysis => {
+            pass.settled.insert(index, content);
         }
         Ok(_) => {}
         Err(_) => pass.is_incomplete = true,
@@ -82,11 +99,16 @@ fn execute(
             {
                 evaluator.program.mark_listed(binding);
                 evaluator.calls.dependencies_mut().take_estimates();
+                let verdict = verdict_of(evaluator, &value);
+                let calls = evaluator.calls.dependencies().close_calls();
+                if let Some(call) = calls.last().filter(|_| verdict.is_some()).cloned() {
+                    warn_of_close_call(evaluator, &call, "verdict", declaration.name.span);
+                }
                 let name = declaration.name.text.to_string();
                 Ok(Some(Content::Analysis {
                     name,
                     result: show_value(evaluator, &value, span)?,
-                    verdict: verdict_of(evaluator, &value),
+                    verdict,
                 }))
             }
             _ => Ok(None),
@@ -190,6 +212,19 @@ fn run_check(
     let compared = evaluate_condition(evaluator, condition, scope)?;
     let holds = expect_certain(evaluator, compared.event, span, "`check`")? < 0.0;
     let passed = holds && !evaluator.calls.dependencies().is_undecided();
+    // A check of an estimate stands by itself, whatever search led to the design that it checks.
+    let is_estimate =
+        |side: &Value| matches!(side, Value::Number(number) if !number.estimate_error.is_none());
+    let sides = compared.sides.as_ref();
+    let stands_alone =
+        sides.is_some_and(|(left, _, right)| is_estimate(left) || is_estimate(right));
+    let is_own = |call: &&CloseCall| {
+        call.span.file == span.file && span.range().contains(&call.span.range().start)
+    };
+    let last = evaluator.calls.dependencies().close_calls().last();
+    if let Some(call) = last.filter(|call| !stands_alone || is_own(call)).cloned() {
+        warn_of_close_call(evaluator, &call, "check", span);
+    }
     let tolerance = compared
         .tolerance
         .and_then(|number| Some(Quantity::new(number.term.constant()?, number.unit)));

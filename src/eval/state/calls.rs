@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::diagnostic::Span;
 use crate::engine::analysis::Tag;
+use crate::engine::graph::Term;
 use crate::engine::numeric::mix;
 use crate::eval::program::modules::GlobalId;
 use crate::eval::value::analysed::AnalysisDependencies;
@@ -24,6 +25,17 @@ pub struct CallState {
     /// For each curve being built, the conditions that hold for all of it.
     formulas: Vec<Vec<Tag>>,
     dependencies: AnalysisDependencies,
+    /// The uncertain numbers that the user's running functions were given, each with the depth of its call.
+    uncertain_arguments: Vec<(usize, Term)>,
+    /// With the depth of the function that called it.
+    field: Option<(usize, CalledField)>,
+}
+
+/// A function of the user's own model that the standard library has called.
+#[derive(Clone)]
+pub struct CalledField {
+    pub name: Rc<str>,
+    pub body: Span,
 }
 
 pub fn mix_span(identity: u64, span: Span) -> u64 {
@@ -68,6 +80,41 @@ impl CallState {
     pub fn leave(&mut self, outer: u64) {
         self.identity = outer;
         self.frames.pop();
+        let depth = self.depth();
+        while self
+            .uncertain_arguments
+            .pop_if(|(own, _)| *own > depth)
+            .is_some()
+        {}
+        self.field.take_if(|(own, _)| *own > depth);
+    }
+
+    /// Whether the innermost function has been called from the same place before, and not yet returned.
+    pub fn is_recursing(&self) -> bool {
+        let mut calls = self.frames.iter().rev().map(|(_, call)| call);
+        calls
+            .next()
+            .is_some_and(|last| calls.any(|call| call == last))
+    }
+
+    pub fn add_uncertain_argument(&mut self, term: Term) {
+        self.uncertain_arguments.push((self.depth(), term));
+    }
+
+    pub fn uncertain_arguments(&self) -> Vec<Term> {
+        self.uncertain_arguments
+            .iter()
+            .map(|(_, term)| *term)
+            .collect()
+    }
+
+    /// The field that a running function called last, which is the likely cause of a wrong type.
+    pub fn called_field(&self) -> Option<&CalledField> {
+        self.field.as_ref().map(|(_, field)| field)
+    }
+
+    pub fn set_called_field(&mut self, field: CalledField) {
+        self.field = Some((self.depth(), field));
     }
 
     /// Tells this evaluation of an expression from every other, so that `~` draws once for each.

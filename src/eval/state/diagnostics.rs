@@ -9,6 +9,8 @@ pub struct Diagnostics {
     all: Vec<Diagnostic>,
     /// A function that is called many times would otherwise repeat its fault.
     seen: FxHashSet<(&'static str, Span, String)>,
+    /// The errors that were raised, repeated ones too.
+    raised: usize,
 }
 
 impl Diagnostics {
@@ -26,8 +28,21 @@ impl Diagnostics {
 
     /// Whether no equal diagnostic has been asked about before.
     pub fn is_first(&mut self, diagnostic: &Diagnostic) -> bool {
+        self.raised += usize::from(diagnostic.is_error());
         self.seen
             .insert((diagnostic.code, diagnostic.span, diagnostic.message.clone()))
+    }
+
+    pub fn errors_raised(&self) -> usize {
+        self.raised
+    }
+
+    /// The errors that came after the first `count` diagnostics.
+    pub fn errors_since(&mut self, count: usize) -> impl Iterator<Item = &mut Diagnostic> {
+        self.all
+            .iter_mut()
+            .skip(count)
+            .filter(|each| each.is_error())
     }
 
     /// Adds diagnostics as they are, without a call trace.

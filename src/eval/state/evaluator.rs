@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::budget::Budget;
-use super::calls::{CallState, NamePart};
+use super::calls::{CallState, CalledField, NamePart};
 use super::diagnostics::Diagnostics;
 use super::exposures::Exposures;
 use super::natives::Natives;
+use super::probabilities::AskedProbabilities;
 use super::source_map::SourceMap;
 use crate::diagnostic::{Diagnostic, Label, Span};
 use crate::engine::analysis::{Condition, Model, Tag};
@@ -15,6 +16,7 @@ use crate::engine::graph::Term;
 use crate::eval::program::host::Host;
 use crate::eval::program::loaded::LoadedProgram;
 use crate::eval::value::Value;
+use crate::eval::value::function::LAMBDA;
 use crate::syntax::Name;
 
 /// The fault has been reported, or the value has to wait for an analysis.
@@ -46,6 +48,7 @@ pub struct Evaluator {
     pub model: Model,
     pub source_map: SourceMap,
     pub exposures: Exposures,
+    pub probabilities: AskedProbabilities,
     pub natives: Natives,
     pub calls: CallState,
     pub diagnostics: Diagnostics,
@@ -63,6 +66,7 @@ impl Evaluator {
             model: Model::default(),
             source_map: SourceMap::default(),
             exposures: Exposures::default(),
+            probabilities: AskedProbabilities::default(),
             natives,
             calls: CallState::default(),
             diagnostics: Diagnostics::default(),
@@ -99,6 +103,7 @@ impl Evaluator {
     /// Records a diagnostic with its call trace. One from the standard library moves to the call
     /// that the user wrote.
     pub fn report(&mut self, mut diagnostic: Diagnostic) -> Failed {
+        self.blame_field(&mut diagnostic);
         diagnostic.span = self.user_span(diagnostic.span);
         if !self.diagnostics.is_first(&diagnostic) {
             return Failed;
@@ -119,6 +124,45 @@ impl Evaluator {
         }
         self.diagnostics.extend([diagnostic]);
         Failed
+    }
+
+    /// Names the function of the user's own model that an error lies in, or whose result does not fit.
+    fn blame_field(&self, diagnostic: &mut Diagnostic) {
+        let Some(CalledField { name, body }) = self.calls.called_field() else {
+            return;
+        };
+        let span = self.user_span(diagnostic.span);
+        let is_inside =
+            |span: Span| span.file == body.file && body.range().contains(&span.range().start);
+        let is_running = is_inside(span)
+            || self
+                .calls
+                .innermost_first()
+                .any(|(_, call)| is_inside(call));
+        let is_misfit = matches!(
+            diagnostic.code,
+            "type-mismatch"
+                | "unit-mismatch"
+                | "temperature-scale"
+                | "missing-field"
+                | "extra-argument"
+                | "unknown-field"
+        );
+        if !diagnostic.is_error() || !(is_running || is_misfit) {
+            return;
+        }
+        let message = diagnostic
+            .message
+            .replace(&format!("`{LAMBDA}`"), "the function");
+        diagnostic.message = format!("in the field `{name}`: {message}");
+        if !is_running {
+            diagnostic.labels.push(Label {
+                span: *body,
+                text: format!("the result of `{name}`"),
+            });
+            let hint = "`fire doc Member` says what each field takes and gives";
+            diagnostic.hints.push(hint.into());
+        }
     }
 
     /// `span`, or if that is in the standard library, the innermost call that is not.

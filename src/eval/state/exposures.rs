@@ -26,6 +26,11 @@ impl Exposures {
         &self.0
     }
 
+    /// Forgets all but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+
     pub fn note(&mut self, graph: &Graph, exposure: Exposure) {
         let damage = exposure.damage.id;
         let is_new = self.0.iter().all(|known| known.damage.id != damage);

@@ -6,4 +6,5 @@ pub mod diagnostics;
 pub mod evaluator;
 pub mod exposures;
 pub mod natives;
+pub mod probabilities;
 pub mod source_map;

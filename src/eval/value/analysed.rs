@@ -1,8 +1,10 @@
 //! What the result of an analysis holds besides its fields, and which analyses a value rests on.
 
+use std::num::NonZeroU16;
 use std::rc::Rc;
 
 use super::extend_unique;
+use crate::diagnostic::Span;
 use crate::engine::analysis::{Assessment, DesignPoint, FailureHistory, Statistics};
 use crate::results::{Provenance, Reliability, Shown, Summary};
 
@@ -29,11 +31,22 @@ pub struct AnalysisDependencies {
     /// It rests on an analysis that is printed in full, and so is not among `estimates`.
     is_listed: bool,
     is_undecided: bool,
+    close_calls: Vec<CloseCall>,
+    compared_probability: Option<NonZeroU16>,
+}
+
+/// A comparison whose limit lies within the 95 % interval of an estimate.
+#[derive(Clone, PartialEq)]
+pub struct CloseCall {
+    pub span: Span,
+    /// The interval and the limit, in words.
+    pub interval: Rc<str>,
 }
 
 /// The state that [`AnalysisDependencies::roll_back`] returns to.
 pub struct Checkpoint {
     estimates: usize,
+    close_calls: usize,
     is_undecided: bool,
 }
 
@@ -62,6 +75,8 @@ impl AnalysisDependencies {
         self.is_undecided |= other.is_undecided;
         extend_unique(&mut self.estimates, &other.estimates);
         self.is_listed |= other.is_listed;
+        extend_unique(&mut self.close_calls, &other.close_calls);
+        self.note_compared(other.compared_probability);
     }
 
     /// Whether there is any analysis.
@@ -99,6 +114,24 @@ impl AnalysisDependencies {
         self.is_undecided = true;
     }
 
+    /// In the order in which they were made.
+    pub fn close_calls(&self) -> &[CloseCall] {
+        &self.close_calls
+    }
+
+    pub fn add_close_call(&mut self, call: CloseCall) {
+        self.close_calls.push(call);
+    }
+
+    /// The latest probability that was compared with a certain number.
+    pub fn compared_probability(&self) -> Option<NonZeroU16> {
+        self.compared_probability
+    }
+
+    pub fn note_compared(&mut self, probability: Option<NonZeroU16>) {
+        self.compared_probability = self.compared_probability.max(probability);
+    }
+
     /// The analysis is printed in full, so lines that use it need not repeat how it was made, unless
     /// it gives only bounds.
     pub fn mark_listed(&mut self) {
@@ -110,6 +143,7 @@ impl AnalysisDependencies {
     pub fn checkpoint(&self) -> Checkpoint {
         Checkpoint {
             estimates: self.estimates.len(),
+            close_calls: self.close_calls.len(),
             is_undecided: self.is_undecided,
         }
     }
@@ -117,6 +151,7 @@ impl AnalysisDependencies {
     /// Returns the estimates that were added since.
     pub fn roll_back(&mut self, checkpoint: Checkpoint) -> Vec<Provenance> {
         self.is_undecided = checkpoint.is_undecided;
+        self.close_calls.truncate(checkpoint.close_calls);
         self.estimates.split_off(checkpoint.estimates)
     }
 }

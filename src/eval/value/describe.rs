@@ -1,6 +1,6 @@
 //! Words for units, kinds and lists of names.
 
-use crate::units::{Unit, format_number};
+use crate::units::{Unit, format_estimate};
 
 /// "`a`, `b` and `c`", shortened if there are many.
 pub fn enumerate(names: &[impl AsRef<str>], conjunction: &str) -> String {
@@ -19,7 +19,12 @@ pub fn enumerate(names: &[impl AsRef<str>], conjunction: &str) -> String {
 
 /// A certain number with its unit, as a user would write it.
 pub fn format_quantity(value: f64, unit: &Unit) -> String {
-    let number = format_number(unit.number_of(value), 6);
+    format_with_error(value, 0.0, unit)
+}
+
+/// The same with the digits that a standard error supports.
+pub fn format_with_error(value: f64, error: f64, unit: &Unit) -> String {
+    let number = format_estimate(value, error, unit);
     match unit.is_plain() || !value.is_finite() {
         true => number,
         false => format!("{number} {unit}"),

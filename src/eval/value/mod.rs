@@ -57,6 +57,8 @@ pub struct DistributionValue {
     pub description: String,
     /// That of the probabilities of a chance or a choice.
     pub estimate_error: EstimateError,
+    /// For each parameter that is an estimate, the shape with it a standard error lower and higher.
+    pub shifts: Vec<[Shape; 2]>,
     pub conditions: Vec<Tag>,
 }
 

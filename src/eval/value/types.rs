@@ -83,6 +83,12 @@ impl ValueType {
         self.qualifiers.contains(&qualifier)
     }
 
+    /// Whether the value has one of its forms, in the right unit.
+    pub fn could_take(&self, value: &Value) -> bool {
+        let fits = |form: &TypeForm| form.resembles(value) && form.has_unit_of(value);
+        self.forms.iter().any(fits)
+    }
+
     /// The kind of model, if that is what the type names.
     pub fn kind(&self) -> Option<&Rc<str>> {
         match self.forms.as_slice() {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::quantities::means_the_same;
 use super::words::{Edit, brief, edits};
 use super::{ABSENT, Both, ByName, Rows, at_most, paired, row};
 use crate::output::style::clean;
@@ -46,9 +47,10 @@ pub fn changes(runs: Both<&JsonRun>) -> (Rows, Rows) {
         [Some(old), Some(new)] => {
             let mut edits = edits([old, new]);
             edits.retain(|edit| {
-                !inputs
-                    .iter()
-                    .any(|input| input.explains(&definition.name, edit))
+                !means_the_same(&edit.excerpts[0], &edit.excerpts[1])
+                    && !inputs
+                        .iter()
+                        .any(|input| input.explains(&definition.name, edit))
             });
             at_most(
                 edits
@@ -101,7 +103,10 @@ fn rename(text: &str, [old, new]: &Both<String>) -> String {
 /// Names that came or went are last, so that they do not bury a changed value.
 fn changed(entries: &Both<ByName<String>>) -> Vec<ChangedText> {
     let mut changes: Vec<ChangedText> = paired(entries)
-        .filter(|(_, [old, new])| old != new)
+        .filter(|(_, [old, new])| {
+            !old.zip(*new)
+                .is_some_and(|(old, new)| means_the_same(old, new))
+        })
         .map(|(name, sides)| ChangedText {
             name: name.into(),
             texts: sides.map(|side| side.cloned()),

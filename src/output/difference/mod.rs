@@ -2,6 +2,7 @@
 
 mod inputs;
 mod movement;
+mod quantities;
 mod results;
 mod words;
 

@@ -1,5 +1,6 @@
 //! How a number has moved, and whether sampling can account for it.
 
+use super::quantities::{converted, is_same_quantity};
 use crate::output::style::{STRONG, clean, paint};
 use crate::results::schema::{
     ERRORS_AT_95_PERCENT, JsonAccuracy, JsonBound, JsonInterval, JsonQuantity, JsonValue,
@@ -105,13 +106,21 @@ impl KeyNumber {
 
 /// The change, and what to make of it.
 pub fn movement(old: &KeyNumber, new: &KeyNumber) -> [String; 2] {
-    let change = new.value - old.value;
-    if old.unit != new.unit {
+    let in_old_unit = |number: f64| converted(number, &new.unit, &old.unit);
+    let Some((value, next)) = in_old_unit(new.value).zip(in_old_unit(new.value + 1.0)) else {
         return [String::new(), "in another unit".into()];
-    }
-    if old.text == new.text && old.value == new.value {
+    };
+    let change = value - old.value;
+    let is_written_alike = old.text == new.text || old.unit != new.unit;
+    if is_written_alike && is_same_quantity((old.value, &old.unit), (new.value, &new.unit)) {
         return [String::new(), "unchanged".into()];
     }
+    let new_error = match new.error {
+        Uncertainty::Standard(error) if old.unit != new.unit => {
+            Uncertainty::Standard(error * (next - value))
+        }
+        other => other,
+    };
     let beyond_noise = paint(STRONG, "exceeds sampling noise");
     // `rise` is from the bound to the other number.
     let against_bound =
@@ -121,7 +130,7 @@ pub fn movement(old: &KeyNumber, new: &KeyNumber) -> [String; 2] {
             true => beyond_noise.clone(),
             false => "unknown, since one is a bound".into(),
         };
-    let verdict = match (old.error, new.error) {
+    let verdict = match (old.error, new_error) {
         (Uncertainty::Standard(0.0), Uncertainty::Standard(0.0)) => paint(STRONG, "changed"),
         (Uncertainty::Standard(first), Uncertainty::Standard(second)) => {
             match change.abs() > ERRORS_AT_95_PERCENT * first.hypot(second) {

@@ -1,6 +1,7 @@
 //! Pairs the results of two runs, and their parts.
 
 use super::movement::{KeyNumber, movement};
+use super::quantities::is_same_quantity;
 use super::{ABSENT, Both, ByName, Rows, at_most, listed_by, paired, row};
 use crate::output::layout::shorten;
 use crate::output::style::{STRONG, clean, paint};
@@ -103,7 +104,11 @@ fn is_same(sides: Both<Option<&&JsonValue>>) -> bool {
     };
     match (old, new) {
         (Quantity(old), Quantity(new)) => {
-            (old.value, &old.unit, old.bound) == (new.value, &new.unit, new.bound)
+            let is_equal = match old.value.get().zip(new.value.get()) {
+                Some((first, second)) => is_same_quantity((first, &old.unit), (second, &new.unit)),
+                None => (old.value, &old.unit) == (new.value, &new.unit),
+            };
+            is_equal && old.bound == new.bound
         }
         (
             List { omitted: first, .. },

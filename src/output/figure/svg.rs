@@ -2,6 +2,7 @@
 
 use super::svg_chart::chart;
 use crate::output::layout::shorten;
+use crate::output::layout::shorten_names;
 use crate::output::numbers::{Claim, decimals, percent};
 use crate::output::style::clean;
 use crate::results::{Drawing, Figure, TemperatureField, TreeResult};
@@ -94,9 +95,10 @@ fn bars(page: &mut SvgPage, bars: &[(String, f64)], name: &str) -> f64 {
         );
         page.text([x(tick), bottom + 10.0], "middle", &format_number(tick, 2));
     }
-    for (row, (name, value)) in bars.iter().enumerate() {
+    let names = shorten_names(bars.iter().map(|(name, _)| &**name), 36);
+    for (row, ((_, value), name)) in bars.iter().zip(&names).enumerate() {
         let (y, value) = (ROW * (row as f64 + 0.5), value.clamp(-1.0, 1.0));
-        page.text([230.0, y], "end", &shorten(name, 36));
+        page.text([230.0, y], "end", name);
         page.text([276.0, y], "end", &decimals(value, 2));
         page.rectangle(
             [x(value.min(0.0)), y - 6.0],

@@ -4,6 +4,7 @@ use anstyle::AnsiColor;
 
 use super::scale::Scale;
 use crate::output::layout::Align::{Left, Right};
+use crate::output::layout::shorten_names;
 use crate::output::layout::{WIDTH, shorten, table, width};
 use crate::output::numbers::decimals;
 use crate::output::style::{FAINT, STRONG, clean, paint};
@@ -24,12 +25,13 @@ pub fn lines(figure: &Figure) -> Vec<String> {
     let body = match &figure.drawing {
         Drawing::Chart(drawn) => chart(drawn),
         Drawing::Bars(bars, heading) => {
-            let row = |(name, value): &(String, f64)| {
-                vec![shorten(&clean(name), 50), decimals(*value, 2), bar(*value)]
+            let names = shorten_names(bars.iter().map(|(name, _)| &**name), 50);
+            let row = |((_, value), name): (&(String, f64), String)| {
+                vec![name, decimals(*value, 2), bar(*value)]
             };
             table(
                 &[("variable", Left), (heading, Right), ("", Left)],
-                &bars.iter().map(row).collect::<Vec<_>>(),
+                &bars.iter().zip(names).map(row).collect::<Vec<_>>(),
             )
         }
         Drawing::Tree(result) => tree(result).lines(),

@@ -127,15 +127,11 @@ fn inputs(
         })
         .collect();
     let certain = report.values.iter().map(|each| {
-        let sign = each
-            .bound
-            .map_or("", |side| if side.is_gt() { "> " } else { "< " });
-        vec![
-            each.name.clone(),
-            sign.to_owned()
-                + &numbers::quantity(each.quantity.value, &each.quantity.unit, FULL_DIGITS),
-            source(each.span),
-        ]
+        let value = match each.bound {
+            Some(side) => numbers::bound(&each.quantity, side.is_gt()),
+            None => numbers::supported(&each.quantity, &each.quantity.unit, FULL_DIGITS),
+        };
+        vec![each.name.clone(), value, source(each.span)]
     });
     let certain: Vec<_> = certain.collect();
     if random.len() + certain.len() > 0 {

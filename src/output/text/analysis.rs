@@ -11,6 +11,8 @@ use crate::results::{
 
 /// With more variables than this, those with a negligible alpha are not listed.
 const FEW_VARIABLES: usize = 12;
+/// Fewer samples than this say little of a probability.
+const FEW_SAMPLES: u64 = 10;
 const FEW_MEMBERS: usize = 6;
 const MAX_VARIABLES: usize = 20;
 const NEGLIGIBLE_ALPHA: f64 = 0.05;
@@ -119,7 +121,7 @@ fn variables(all: &[Influence]) -> TextTable {
     let row = |variable: &Influence| {
         let sign = if variable.alpha >= 0.005 { "+" } else { "" };
         vec![
-            shorten(&clean(&variable.name), MAX_NAME_LENGTH),
+            clean(&variable.name),
             format!("{sign}{}", decimals(variable.alpha, 2)),
             bar(variable.alpha),
             value(&variable.design_value),
@@ -142,7 +144,7 @@ fn variables(all: &[Influence]) -> TextTable {
             percent(share)
         ));
     }
-    grid
+    grid.with_short_names(MAX_NAME_LENGTH)
 }
 
 pub fn tree(tree: &TreeResult) -> TextTable {
@@ -160,7 +162,7 @@ pub fn tree(tree: &TreeResult) -> TextTable {
         let conditional = outcome.conditional.as_ref();
         let is_unseen = conditional.is_some_and(|given| given.accuracy == Accuracy::AtMost);
         vec![
-            shorten(&clean(&outcome.label), MAX_NAME_LENGTH),
+            clean(&outcome.label),
             Claim::pf(&outcome.probability).alone(),
             conditional.map_or("not reached".to_owned(), |given| Claim::beta(given).alone()),
             if is_unseen && outcome.share == 0.0 {
@@ -170,7 +172,7 @@ pub fn tree(tree: &TreeResult) -> TextTable {
             },
         ]
     });
-    TextTable::new(&columns, &rows.collect::<Vec<_>>())
+    TextTable::new(&columns, &rows.collect::<Vec<_>>()).with_short_names(MAX_NAME_LENGTH)
 }
 
 fn remarks(result: &Reliability) -> Vec<String> {
@@ -197,11 +199,25 @@ fn outside(validity: &OutsideValidity) -> String {
 }
 
 fn undefined(undefined: &Undefined) -> String {
-    format!(
-        "A model is undefined in {} (probability {}), counted as failure: {}. Counted as safe, beta would be {}.",
-        counted(undefined.samples, "sample"),
+    let (probability, causes) = (
         numbers::chance(undefined.probability, 2),
         undefined.causes.join("; "),
+    );
+    if !undefined.is_counted {
+        return format!(
+            "A model is undefined with probability {probability}, which this method leaves out of pf: {causes}."
+        );
+    }
+    let probability = match undefined.is_estimated_apart {
+        true => format!("{probability}, estimated apart"),
+        false if (1..FEW_SAMPLES).contains(&undefined.samples) => {
+            format!("very roughly {}", numbers::chance(undefined.probability, 1))
+        }
+        false => probability,
+    };
+    format!(
+        "A model is undefined in {} (probability {probability}), counted as failure: {causes}. Counted as safe, beta would be {}.",
+        counted(undefined.samples, "sample"),
         decimals(undefined.beta_if_safe, 2),
     )
 }

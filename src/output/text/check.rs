@@ -55,8 +55,8 @@ pub fn sides(comparison: &Comparison) -> (String, String) {
         .unwrap_or(FULL_DIGITS);
     let tolerance = tolerance.map(|tolerance| margin_of(tolerance, shown));
     (
-        write(left.value, digits),
-        write(right.value, digits) + &tolerance.unwrap_or_default(),
+        numbers::supported(left, &shown.unit, digits),
+        numbers::supported(right, &shown.unit, digits) + &tolerance.unwrap_or_default(),
     )
 }
 

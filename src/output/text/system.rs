@@ -2,7 +2,7 @@
 
 use super::analysis::{MAX_NAME_LENGTH, bar};
 use crate::output::layout::Align::{Left, Right};
-use crate::output::layout::{TextTable, shorten};
+use crate::output::layout::{TextTable, shorten_names};
 use crate::output::numbers::{self, Claim, decimals, percent};
 use crate::output::style::clean;
 use crate::results::{Component, CutSets, OverTime, RankedPart, Summary};
@@ -11,14 +11,10 @@ use crate::units::{Dimension, Unit, format_number};
 const MAX_ROWS: usize = 15;
 const MAX_RANKED: usize = 6;
 
-fn name(text: &str) -> String {
-    shorten(&clean(text), MAX_NAME_LENGTH)
-}
-
 fn with_remainder(mut grid: TextTable, count: usize) -> TextTable {
     grid.footer
         .extend((count > MAX_ROWS).then(|| format!("and {} more", count - MAX_ROWS)));
-    grid
+    grid.with_short_names(MAX_NAME_LENGTH)
 }
 
 pub fn over_time(history: &OverTime) -> TextTable {
@@ -62,7 +58,7 @@ pub fn components(all: &[Component]) -> TextTable {
     }
     let row = |component: &Component| {
         vec![
-            name(&component.name),
+            clean(&component.name),
             Claim::pf(&component.probability).alone(),
             percent(component.in_failures),
             percent(component.criticality.max(0.0)),
@@ -88,7 +84,8 @@ pub fn components(all: &[Component]) -> TextTable {
 /// The parts of a system with the largest shares of its failures.
 pub fn ranked(heading: &str, parts: &[RankedPart]) -> TextTable {
     let (listed, others) = parts.split_at(parts.len().min(MAX_RANKED));
-    let row = |part: &RankedPart| {
+    let names = shorten_names(listed.iter().map(|part| &*part.names[0]), MAX_NAME_LENGTH);
+    let row = |(part, name): (&RankedPart, String)| {
         let alike = match part.names.len() {
             1 => String::new(),
             count => format!(" and {} alike", count - 1),
@@ -98,10 +95,13 @@ pub fn ranked(heading: &str, parts: &[RankedPart]) -> TextTable {
         } else {
             "none seen".into()
         };
-        vec![name(&part.names[0]) + &alike, share, bar(part.share)]
+        vec![name + &alike, share, bar(part.share)]
     };
     let columns = [(heading, Left), ("share of failures", Right), ("", Left)];
-    let mut grid = TextTable::new(&columns, &listed.iter().map(row).collect::<Vec<_>>());
+    let mut grid = TextTable::new(
+        &columns,
+        &listed.iter().zip(names).map(row).collect::<Vec<_>>(),
+    );
     if !others.is_empty() {
         let count: usize = others.iter().map(|part| part.names.len()).sum();
         let share = percent(others.iter().map(|part| part.share).sum());
@@ -121,7 +121,7 @@ pub fn cut_sets(sets: &CutSets) -> TextTable {
     };
     let rows = sets.likeliest.iter().map(|set| {
         vec![
-            shorten(&clean(&set.events.join(", ")), 80),
+            clean(&set.events.join(", ")),
             numbers::chance(set.probability, 3),
         ]
     });
@@ -129,6 +129,7 @@ pub fn cut_sets(sets: &CutSets) -> TextTable {
         &[(&heading, Left), ("probability", Right)],
         &rows.collect::<Vec<_>>(),
     )
+    .with_short_names(80)
 }
 
 pub fn variance_shares(summary: &Summary) -> TextTable {
@@ -139,7 +140,7 @@ pub fn variance_shares(summary: &Summary) -> TextTable {
     let rows = shares
         .iter()
         .take(MAX_ROWS)
-        .map(|(variable, share)| vec![name(variable), percent(*share), bar(*share)]);
+        .map(|(variable, share)| vec![clean(variable), percent(*share), bar(*share)]);
     let columns = [("variable", Left), ("share of variance", Right), ("", Left)];
     with_remainder(
         TextTable::new(&columns, &rows.collect::<Vec<_>>()),
@@ -154,7 +155,7 @@ pub fn outcome_shares(summary: &Summary) -> TextTable {
     let rows = summary.outcomes.iter().map(|outcome| {
         let mean = outcome.mean.as_ref();
         vec![
-            name(&outcome.label),
+            clean(&outcome.label),
             Claim::pf(&outcome.probability).alone(),
             mean.map_or("not reached".into(), |mean| {
                 numbers::quantity(mean.value, &mean.unit, 3)
@@ -168,5 +169,5 @@ pub fn outcome_shares(summary: &Summary) -> TextTable {
         ("mean if reached", Right),
         ("share of mean", Right),
     ];
-    TextTable::new(&columns, &rows.collect::<Vec<_>>())
+    TextTable::new(&columns, &rows.collect::<Vec<_>>()).with_short_names(MAX_NAME_LENGTH)
 }

@@ -5,7 +5,7 @@ use crate::output::layout::Align::{Left, Right};
 use crate::output::layout::{TextTable, WIDTH, counted, fill, grouped, indent, table, width};
 use crate::output::numbers::{self, Claim, FULL_DIGITS, percent, sampling_error, supported_digits};
 use crate::output::style::{FAINT, clean, paint};
-use crate::results::{Accuracy, Probability, Shown, ShownTable, Summary};
+use crate::results::{Accuracy, Probability, Quantity, Shown, ShownTable, Summary};
 use crate::units::{Unit, format_number};
 
 /// The values of one `print`, joined by spaces. One that takes several lines starts its own.
@@ -139,12 +139,8 @@ fn record_opening(model: &str) -> String {
 /// A value on one line, as it appears inside another.
 pub fn inline(value: &Shown) -> String {
     match value {
-        Shown::Quantity(quantity) => numbers::quantity(quantity.value, &quantity.unit, FULL_DIGITS),
-        Shown::Bound { limit, is_lower } => format!(
-            "{} {}",
-            if *is_lower { ">" } else { "<" },
-            inline(&Shown::Quantity(limit.clone()))
-        ),
+        Shown::Quantity(quantity) => numbers::supported(quantity, &quantity.unit, FULL_DIGITS),
+        Shown::Bound { limit, is_lower } => numbers::bound(limit, *is_lower),
         Shown::Text(text) => format!("\"{}\"", clean(text)),
         Shown::Truth(truth) => truth.to_string(),
         Shown::Description(text) => clean(text),
@@ -226,21 +222,33 @@ pub fn grid(cells: &ShownTable) -> TextTable {
 }
 
 /// A number of a summary, to the digits that the error of its mean supports.
-fn statistic(summary: &Summary, value: f64, unit: &Unit) -> String {
+fn statistic(summary: &Summary, (value, own_error): (f64, f64), unit: &Unit) -> String {
     // Digits far finer than the spread say nothing, and numerical integration does not give them.
     let error = (2.0 * summary.mean_error).max(summary.sd / 200.0);
-    to_error(summary, value, unit, error)
+    to_error(summary, (value, own_error), unit, error)
 }
 
-fn to_error(summary: &Summary, value: f64, unit: &Unit, error: f64) -> String {
+/// `error` limits the decimals, and the value's `own_error` the digits before the point too.
+fn to_error(summary: &Summary, (value, own_error): (f64, f64), unit: &Unit, error: f64) -> String {
+    if numbers::in_unit(own_error, &unit.difference()) >= 2.5 {
+        let estimate = Quantity {
+            least_error: own_error,
+            ..Quantity::new(value, unit.clone())
+        };
+        return numbers::supported(&estimate, unit, FULL_DIGITS);
+    }
     let error = numbers::in_unit(error, &summary.unit.difference());
     let digits = supported_digits(numbers::in_unit(value, unit), error).min(FULL_DIGITS);
     numbers::quantity(value, unit, digits)
 }
 
 fn moments(summary: &Summary) -> String {
-    let mean = statistic(summary, summary.mean, &summary.unit);
-    let sd = statistic(summary, summary.sd, &summary.unit.difference());
+    let mean = statistic(summary, (summary.mean, summary.mean_error), &summary.unit);
+    let sd = statistic(
+        summary,
+        (summary.sd, summary.sd_error),
+        &summary.unit.difference(),
+    );
     format!("mean {mean}, sd {sd}")
 }
 
@@ -260,7 +268,12 @@ pub fn summary_lines(summary: &Summary) -> Vec<String> {
         let error = (2.0 * fractile.error).max(spread / 200.0);
         format!(
             "{level} %: {},",
-            to_error(summary, fractile.value, &summary.unit, error)
+            to_error(
+                summary,
+                (fractile.value, fractile.error),
+                &summary.unit,
+                error
+            )
         )
     });
     if !summary.fractiles.is_empty() {

@@ -1,0 +1,83 @@
+//! Limits, bad rows and undefined samples, as the binary reports them.
+
+mod support;
+
+use serde_json::Value;
+use support::{Folder, Run, fire};
+
+fn run(script: &str, options: &[&str]) -> (Run, Folder) {
+    let folder = Folder::with_examples();
+    folder.write("script.fire", script);
+    let arguments = [&["run", "script.fire"], options].concat();
+    (fire(folder.path(), &arguments, ""), folder)
+}
+
+fn json(script: &str) -> Value {
+    run(script, &["--json"]).0.json()
+}
+
+#[test]
+fn runaways_are_stopped() {
+    let fib = "fn fib(n) = if n < 2 then n else fib(n - 1) + fib(n - 2)";
+    for script in [
+        &format!("{fib}\nprint fib(60)"),
+        &format!("{fib}\nprint [fib(22) for i in range(1, 100_000)]"),
+        "fn f(n) = if n < 1 then 1 else sum([f(n - 1) for i in [1, 2, 3]])\nprint f(40)",
+        "print [sum([a * b for a in range(1, 10_000)]) for b in range(1, 10_000)]",
+    ] {
+        assert_eq!(json(script)["diagnostics"][0]["code"], "limit-exceeded");
+    }
+}
+
+#[test]
+fn every_bad_row_is_named() {
+    let script = "print [1 / row.x for row in [{ x = 1 }, { x = 0 }, { x = 2 }, { x = 0 }]]";
+    let (run, _folder) = run(script, &[]);
+    for index in [1, 3] {
+        let row = format!("in item {index}, where `row` is {{ x = 0 }}");
+        assert!(run.code == Some(2) && run.stderr.contains(&row), "{run:?}");
+    }
+}
+
+#[test]
+fn a_suggested_field_fits_the_value() {
+    let hints = |argument: &str| {
+        run(&format!("print steel_column({argument})"), &[])
+            .0
+            .stderr
+    };
+    assert!(!hints("moment: 10 kNm").contains("did you mean"));
+    assert!(hints("moment: 10 cm^4").contains("did you mean `second_moment`"));
+}
+
+#[test]
+fn form_tells_the_probability_of_undefined_samples_that_it_leaves_out() {
+    let (run, _folder) = run(
+        "let r ~ normal(mean: 10, sd: 1)
+let s ~ normal(mean: 2, sd: 0.6)
+analysis a: reliability { failure = r < 4.5 * sqrt(s), method = form() }",
+        &[],
+    );
+    // Phi(-2 / 0.6) = 4.29e-4
+    assert!(run.stdout.contains("probability 4.3e-4, which"), "{run:?}");
+    assert!(run.stderr.contains("warning[undefined-samples]"), "{run:?}");
+}
+
+#[test]
+fn the_figure_after_solve_is_that_of_the_design() {
+    let figure = |question: &str| {
+        let script = format!(
+            "use std.steel
+fn time(board) = failure_time(steel_beam(100 kNm, 355 MPa, steel.IPE400, insulation(board, 0.2 W/(m*K))), standard_fire())
+let board = {question}"
+        );
+        let (run, folder) = run(&script, &["--report", "report.html"]);
+        let page = std::fs::read_to_string(folder.path().join("report.html"));
+        let page = page.unwrap_or_else(|_| panic!("{run:?}"));
+        page[page.find("<svg").unwrap()..page.rfind("</svg>").unwrap()].to_owned()
+    };
+    let solved = figure(
+        "solve(each => { let t = time(each)\n each + 0 * t * 1 mm/s }, equals: 20 mm, between: [1 mm, 60 mm])",
+    );
+    assert_eq!(solved, figure("time(20 mm)"));
+}
