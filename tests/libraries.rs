@@ -411,7 +411,7 @@ let loss = found.pf * 2 kN
 let beta = found.beta
 let exact = probability(alarm_fails)
 let approximate = reliability(failure: x > 1, method: form()).beta
-let risk = found.pf * found.evaluations
+let risk = found.pf * solve(each => reliability(x > each).beta, equals: 2, between: [1, 3])
 check loss < limit
 ";
     folder.write("old.fire", script);

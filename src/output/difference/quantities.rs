@@ -27,13 +27,9 @@ pub fn converted(number: f64, from: &str, to: &str) -> Option<f64> {
     is_alike.then(|| to.number_of(from.to_si(number)))
 }
 
-/// Whether two numbers with their units differ by no more than the rounding of a conversion.
+/// Whether two numbers with their units differ by no more than rounding.
 pub fn is_same_quantity((first, unit): (f64, &str), (second, other): (f64, &str)) -> bool {
-    let slack = if unit == other {
-        0.0
-    } else {
-        1e-12 * first.abs()
-    };
+    let slack = 1e-12 * first.abs().min(f64::MAX);
     converted(second, other, unit)
         .is_some_and(|second| first == second || (first - second).abs() <= slack)
 }
