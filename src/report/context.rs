@@ -141,7 +141,8 @@ pub fn report_context(
     {
         let names = [&exposure.member, &exposure.fire].map(|record| {
             describe_model(evaluator, record, &mut dossier);
-            name_of(record)
+            (record.label().map(|label| label.to_string()))
+                .or(name_of(record))
                 .or(record.model().map(|name| format!("an unnamed {name}")))
                 .unwrap_or_default()
         });

@@ -60,6 +60,9 @@ pub struct Model {
     tags: FxHashMap<(Term, String), Tag>,
     /// By the [`Model::core`] of the event.
     event_names: FxHashMap<NodeId, EventName>,
+    /// What the user calls the room or member that a variable, or the core of an event, belongs to.
+    variable_labels: FxHashMap<u32, String>,
+    event_labels: FxHashMap<NodeId, String>,
     /// For a named event with some of its inputs fixed, the event that it was.
     originals: FxHashMap<NodeId, NodeId>,
     /// The events on which the user's own formulas branch.
@@ -160,6 +163,25 @@ impl Model {
                 .entry(id)
                 .or_insert_with(|| EventName::Written(name()));
         }
+    }
+
+    pub fn label_component(&mut self, event: Term, label: &str) {
+        if let Some(id) = self.core(event) {
+            self.event_labels.entry(id).or_insert_with(|| label.into());
+        }
+    }
+
+    pub fn component_label(&self, core: NodeId) -> Option<&str> {
+        self.event_labels.get(&core).map(String::as_str)
+    }
+
+    /// `label` is the start of the variable's name.
+    pub fn label_variable(&mut self, variable: u32, label: &str) {
+        self.variable_labels.insert(variable, label.into());
+    }
+
+    pub fn variable_label(&self, variable: u32) -> Option<&str> {
+        self.variable_labels.get(&variable).map(String::as_str)
     }
 
     /// Gives a component the first name that is declared for it.

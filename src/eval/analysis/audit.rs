@@ -57,13 +57,17 @@ fn outside_validity(
         earlier.span == place && earlier.message == limit && (listing == Listing::Full || is_here)
     });
     if breach.share >= NOTABLE_SHARE && !is_known {
-        let warning = Diagnostic::warning("outside-validity", place, &limit)
+        let mut warning = Diagnostic::warning("outside-validity", place, &limit)
             .here(format!(
                 "{} of the failures lie outside",
                 percent(breach.share)
             ))
             .label(analysis, "in this analysis")
             .hint("for those, the result is an extrapolation");
+        let row = evaluator.source_map.condition_row(breach.tag);
+        warning
+            .trace
+            .extend(row.map(|row| evaluator.row_trace(row)));
         evaluator.diagnostics.extend([warning]);
     }
     OutsideValidity {

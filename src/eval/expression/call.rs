@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::arguments::{WrittenArgument, assign, bind};
 use super::dispatch::evaluate;
 use super::kinds::build_model;
+use super::labelled::{is_labelled, labelled_arguments};
 use super::names::look_up_callee;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::eval::operations::alternatives::{for_each_case, merge};
@@ -37,11 +38,18 @@ pub fn call_expression(
         ExpressionKind::Name(name) => look_up_callee(evaluator, name, scope),
         _ => evaluate(evaluator, callee, scope),
     };
+    let labelled = match &function {
+        Ok(function) if is_labelled(function) => labelled_arguments(evaluator, arguments, scope),
+        _ => None,
+    };
     let written = |argument: &syntax::Argument| {
         let path = argument.name.as_slice();
         evaluate_argument(evaluator, path, argument.binding, argument.value, scope)
     };
-    let arguments: Vec<WrittenArgument> = arguments.iter().map(written).collect();
+    let arguments: Vec<WrittenArgument> = match labelled {
+        Some(arguments) => arguments?,
+        None => arguments.iter().map(written).collect(),
+    };
     match function?.outcome() {
         Value::Function(function) => {
             // Gates are native. What a written function of the library gives is one component.
@@ -57,9 +65,16 @@ pub fn call_expression(
                     body: function.scope.tree()[body].span,
                 });
             }
-            let value = call_written(evaluator, function, arguments, span, false)?;
+            // A call is about its first argument, as `fails` is about its member.
+            let first = arguments.first().filter(|_| !scope.code.is_standard);
+            let row = first.and_then(|first| first.value.as_ref().ok()?.row().cloned());
+            let label = row.as_ref().and_then(|row| row.label.clone());
+            let row = row.filter(|_| evaluator.calls.row().is_none());
+            let value = evaluator.concerning(row, |evaluator| {
+                call_written(evaluator, function, arguments, span, false)
+            })?;
             if let (Value::Event(event), true) = (&value, is_component) {
-                note_event(evaluator, *event, span);
+                note_event(evaluator, *event, span, label);
             }
             Ok(value)
         }
@@ -252,7 +267,11 @@ fn run_function(evaluator: &mut Evaluator, mut invocation: Invocation, span: Spa
             later_changes: Vec::new(),
         };
         value = for_each_case(evaluator, value, span, &mut |evaluator, value| {
-            Ok(build_model(evaluator, &function, value, place)?.made_by(origin.clone()))
+            let model = build_model(evaluator, &function, value, place)?.made_by(origin.clone());
+            Ok(match model.row() {
+                Some(_) => model,
+                None => model.in_row(evaluator.calls.labelled_row()),
+            })
         })?;
     }
     if let Some(result) = &signature.result {

@@ -10,9 +10,10 @@ use super::names::look_up;
 use super::operators::{evaluate_condition, evaluate_if, evaluate_unary, operator_chain};
 use super::records::{evaluate_record, field_of};
 use super::variants::evaluate_variant;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{Condition, Tag};
 use crate::engine::graph::Term;
+use crate::eval::operations::alternatives::for_each_case;
 use crate::eval::operations::brief::brief;
 use crate::eval::operations::coercion::{
     expect_certain, expect_event, expect_number, refuse_long_list, refuse_type, refuse_uncertain,
@@ -24,7 +25,7 @@ use crate::eval::state::calls::NamePart;
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::value::scope::Scope;
 use crate::eval::value::{Number, Value};
-use crate::syntax::{BlockItem, Clause, ExpressionId, ExpressionKind, Guard};
+use crate::syntax::{BlockItem, Clause, ExpressionId, ExpressionKind, Guard, Name};
 
 /// Evaluates `require` or `expect`.
 fn evaluate_guard(
@@ -167,8 +168,12 @@ fn evaluate_list(
     id: ExpressionId,
     scope: &Scope,
 ) -> Fallible<Rc<Vec<Value>>> {
-    let span = scope.tree()[id].span;
-    match evaluate(evaluator, id, scope)?.outcome() {
+    let value = evaluate(evaluator, id, scope)?;
+    expect_list(evaluator, value, scope.tree()[id].span)
+}
+
+fn expect_list(evaluator: &mut Evaluator, value: Value, span: Span) -> Fallible<Rc<Vec<Value>>> {
+    match value.outcome() {
         Value::List(items) => Ok(items),
         Value::Either(either) if matches!(either.yes.representative(), Value::List(_)) => {
             refuse_uncertain(evaluator, either.condition, span, "the length of a list")
@@ -232,9 +237,23 @@ fn evaluate_index(
     scope: &Scope,
 ) -> Fallible {
     let span = scope.tree()[index].span;
+    let place = scope.tree()[target].span;
+    let (target, index) = (
+        evaluate(evaluator, target, scope),
+        evaluate(evaluator, index, scope),
+    );
+    let (target, index) = (target?, index?);
+    if matches!(index.representative(), Value::Text(_))
+        && !matches!(target.representative(), Value::List(_))
+    {
+        return for_each_case(evaluator, index, span, &mut |evaluator, name| match name {
+            Value::Text(text) => field_of(evaluator, target.clone(), &Name { text, span }, scope),
+            other => refuse_type(evaluator, "a text", &other, span),
+        });
+    }
     let (items, index) = (
-        evaluate_list(evaluator, target, scope),
-        evaluate_number(evaluator, index, scope),
+        expect_list(evaluator, target, place),
+        expect_number(evaluator, index, span),
     );
     let (items, index) = (items?, index?);
     let index = fit(evaluator, &index, &Default::default(), span, "an index")?;

@@ -8,6 +8,7 @@ pub mod dispatch;
 pub mod event_tree;
 pub mod functions;
 pub mod kinds;
+pub mod labelled;
 pub mod names;
 pub mod operators;
 pub mod records;

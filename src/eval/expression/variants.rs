@@ -81,7 +81,13 @@ pub fn vary(
             Value::Record(record) if record.origins.is_empty() => {
                 vary_record(evaluator, record, changes, span)
             }
-            Value::Record(record) => vary_model(evaluator, &record, changes, span),
+            Value::Record(record) => {
+                let varied = vary_model(evaluator, &record, changes, span)?;
+                Ok(match evaluator.calls.label() {
+                    Some(_) => varied,
+                    None => varied.in_row(record.row.clone()),
+                })
+            }
             other => refuse_type(
                 evaluator,
                 "a model or a record",

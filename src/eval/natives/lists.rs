@@ -27,7 +27,6 @@ pub fn find(name: &str) -> Option<Native> {
         "sum" => |evaluator, call| fold(evaluator, call, 0.0, add),
         "product" => |evaluator, call| fold(evaluator, call, 1.0, multiply),
         "average" => average,
-        "sort" => sort,
         "join" => join,
         "has_field" => |_, call| {
             let (record, name) = (
@@ -101,20 +100,6 @@ fn range(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     evaluator.spend(count, call.span)?;
     let item = |index| Number::new(first + index as f64 * step, unit.clone()).into();
     Ok(Value::list((0..count).map(item).collect()))
-}
-
-fn sort(evaluator: &mut Evaluator, call: &Call) -> Fallible {
-    let mut numbers = call.items::<Number>("items");
-    shared_unit(evaluator, &numbers, "compared")?;
-    evaluator.spend(2 * numbers.len(), call.span)?;
-    let value = |(number, _): &Placed<Number>| number.term.constant().unwrap_or(f64::NAN);
-    numbers.sort_by(|first, second| value(first).total_cmp(&value(second)));
-    Ok(Value::list(
-        numbers
-            .into_iter()
-            .map(|(number, _)| number.into())
-            .collect(),
-    ))
 }
 
 fn join(evaluator: &mut Evaluator, call: &Call) -> Fallible {

@@ -4,6 +4,7 @@
 //! that its annotations state.
 
 mod analyses;
+mod choices;
 mod curves;
 mod design;
 mod distributions;
@@ -14,6 +15,8 @@ mod moments;
 mod numbers;
 mod over_time;
 mod processes;
+mod schedules;
+mod sections;
 mod statistics;
 mod systems;
 mod texts;
@@ -24,6 +27,8 @@ pub fn find(name: &str) -> Option<Native> {
     let topics = [
         numbers::find,
         lists::find,
+        schedules::find,
+        sections::find,
         events::find,
         distributions::find,
         curves::find,

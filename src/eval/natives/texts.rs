@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::eval::operations::brief::brief;
+use crate::eval::expression::labelled::{expect_name, under_label};
+use crate::eval::operations::brief::as_text;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::natives::{Call, Native};
 use crate::eval::value::{Number, Value};
@@ -24,15 +25,26 @@ pub fn find(name: &str) -> Option<Native> {
             ))
         },
         "option" => option,
+        "labelled" => labelled,
         "text" => |evaluator, call| {
             let parts = call
                 .all("parts")
                 .iter()
-                .map(|part| brief(evaluator, &part.value));
+                .map(|part| as_text(evaluator, &part.value));
             Ok(Value::Text(parts.collect::<String>().into()))
         },
         _ => return None,
     })
+}
+
+/// The call has already named what was made within the value. This names the value itself.
+fn labelled(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (name, span) = call.placed::<Value>("name");
+    let label = expect_name(evaluator, &name, span)?;
+    let row = under_label(evaluator, label, span, |evaluator| {
+        evaluator.calls.row().cloned()
+    });
+    Ok(call.get::<Value>("value").in_row(row))
 }
 
 fn option(evaluator: &mut Evaluator, call: &Call) -> Fallible {

@@ -83,3 +83,17 @@ pub fn brief_row(evaluator: &Evaluator, value: &Value) -> String {
         other => part(other),
     }
 }
+
+/// Like [`brief`], but a whole number keeps all its digits, as a mark or a room number must.
+pub fn as_text(evaluator: &Evaluator, value: &Value) -> String {
+    if let Value::Number(number) = value
+        && number.unit.is_plain()
+        && number.estimate_error.is_none()
+        && let Some(whole) = number.term.constant()
+        && whole.fract() == 0.0
+        && whole.abs() < 1e15
+    {
+        return (whole as i64).to_string();
+    }
+    brief(evaluator, value)
+}

@@ -1,5 +1,7 @@
 //! Comparisons, which turn values into events.
 
+use std::rc::Rc;
+
 use super::alternatives::for_each_case;
 use super::arithmetic::common_unit;
 use super::coercion::{expect_event, expect_number, refuse_type};
@@ -62,7 +64,7 @@ pub fn compare(
             Some(ordered(evaluator, operation, [terms[0], terms[1]], span))
         });
     }
-    note_event(evaluator, event, span);
+    note_event(evaluator, event, span, None);
     Ok(event)
 }
 
@@ -240,10 +242,22 @@ fn refuse_unknown_option(
     evaluator.fail(Diagnostic::error("unknown-field", *span, problem).hint(hint))
 }
 
-/// Notes that the user wrote an event, other than by `and`, `or` and `not`, at `span`.
-pub fn note_event(evaluator: &mut Evaluator, event: Term, span: Span) {
+/// Notes that the user wrote an event, other than by `and`, `or` and `not`, at `span`. `subject` is
+/// the label of the member that it is about.
+pub fn note_event(evaluator: &mut Evaluator, event: Term, span: Span, subject: Option<Rc<str>>) {
     if evaluator.program.is_library(span) {
         return;
+    }
+    if event.node().is_none() {
+        return;
+    }
+    let label = subject.or_else(|| evaluator.calls.label()).or_else(|| {
+        // In a list within a list, the item's label would not tell the events apart.
+        let label = evaluator.calls.row()?.label.clone()?;
+        (evaluator.calls.name().matches('[').count() <= 1).then_some(label)
+    });
+    if let Some(label) = &label {
+        evaluator.model.label_component(event, label);
     }
     evaluator.model.add_component(event, || {
         let (text, place) = (
@@ -251,9 +265,10 @@ pub fn note_event(evaluator: &mut Evaluator, event: Term, span: Span) {
             evaluator.calls.name(),
         );
         // One call in a list makes several events.
-        match place.find('[') {
-            Some(index) => format!("{text} {}", &place[index..]),
-            None => text,
+        match (label, place.find('[')) {
+            (Some(label), _) => format!("{text} [{label}]"),
+            (None, Some(index)) => format!("{text} {}", &place[index..]),
+            (None, None) => text,
         }
     });
 }

@@ -96,7 +96,11 @@ fn variable_at(
     let site = evaluator
         .source_map
         .site(calls.fold(mix_span(0, span), mix_span));
-    evaluator.model.variables.add(name, site, cases)
+    let index = evaluator.model.variables.add(name, site, cases);
+    if let Some(label) = evaluator.calls.label() {
+        evaluator.model.label_variable(index, &label);
+    }
+    index
 }
 
 /// A drawn choice, from the event of each option.

@@ -36,7 +36,9 @@ pub fn for_each_row(
         );
         let usage = evaluator.budget.usage(evaluator.model.graph.len());
         evaluator.calls.set_identity(mix(identity, index as u64));
-        if action(evaluator, index).is_ok() {
+        let outcome =
+            evaluator.concerning(item.row().cloned(), |evaluator| action(evaluator, index));
+        if outcome.is_ok() {
             if is_schedule {
                 evaluator
                     .budget
@@ -50,11 +52,14 @@ pub fn for_each_row(
         if !is_schedule || now_raised == raised {
             break;
         }
-        let row = format!(
-            "item {index}, where `{name}` is {}",
-            brief_row(evaluator, item)
-        );
-        name_row(evaluator, &row, span, [first, count]);
+        // A row of a file, or one with a label, is in the trace already.
+        if item.row().is_none() {
+            let row = format!(
+                "item {index}, where `{name}` is {}",
+                brief_row(evaluator, item)
+            );
+            name_row(evaluator, &row, span, [first, count]);
+        }
         if evaluator.budget.is_halted() || now_raised - first_raised >= MAX_ERRORS {
             break;
         }

@@ -9,10 +9,32 @@ use crate::engine::numeric::mix;
 use crate::eval::program::modules::GlobalId;
 use crate::eval::value::analysed::AnalysisDependencies;
 use crate::eval::value::extend_unique;
+use crate::eval::value::record::Row;
 
 pub enum NamePart {
     Name(Rc<str>),
     Index(usize),
+    /// From `labelled`. It takes the place of all parts before it, other than labels.
+    Label(Rc<str>),
+}
+
+impl NamePart {
+    fn is_label(&self) -> bool {
+        matches!(self, NamePart::Label(_))
+    }
+}
+
+fn joined(parts: &[NamePart]) -> String {
+    let (before, rest) = parts.split_at(parts.iter().rposition(NamePart::is_label).unwrap_or(0));
+    let mut name = String::new();
+    for part in before.iter().filter(|part| part.is_label()).chain(rest) {
+        match part {
+            NamePart::Name(part) | NamePart::Label(part) if name.is_empty() => name.push_str(part),
+            NamePart::Name(part) | NamePart::Label(part) => name.extend([".", part]),
+            NamePart::Index(index) => name.push_str(&format!("[{index}]")),
+        }
+    }
+    name
 }
 
 /// Each top-level statement and name starts with a fresh one.
@@ -22,6 +44,8 @@ pub struct CallState {
     frames: Vec<(Rc<str>, Span)>,
     identity: u64,
     naming: Vec<NamePart>,
+    /// The row that is being worked on, which messages name.
+    row: Option<Rc<Row>>,
     /// For each curve being built, the conditions that hold for all of it.
     formulas: Vec<Vec<Tag>>,
     dependencies: AnalysisDependencies,
@@ -128,15 +152,32 @@ impl CallState {
 
     /// The name that a variable drawn here would get, such as `burnout.fire_load`.
     pub fn name(&self) -> String {
-        let mut name = String::new();
-        for part in &self.naming {
-            match part {
-                NamePart::Name(part) if name.is_empty() => name.push_str(part),
-                NamePart::Name(part) => name.extend([".", part]),
-                NamePart::Index(index) => name.push_str(&format!("[{index}]")),
-            }
-        }
-        name
+        joined(&self.naming)
+    }
+
+    /// The label of what is made here: the name up to its last label, or to a later index.
+    pub fn label(&self) -> Option<Rc<str>> {
+        self.naming.iter().find(|part| part.is_label())?;
+        let is_end = |part: &NamePart| !matches!(part, NamePart::Name(_));
+        let end = self.naming.iter().rposition(is_end)?;
+        Some(joined(&self.naming[..=end]).into())
+    }
+
+    pub fn row(&self) -> Option<&Rc<Row>> {
+        self.row.as_ref()
+    }
+
+    pub fn replace_row(&mut self, row: Option<Rc<Row>>) -> Option<Rc<Row>> {
+        std::mem::replace(&mut self.row, row)
+    }
+
+    /// What a model that is made here is known by, if it is made under a label.
+    pub fn labelled_row(&self) -> Option<Rc<Row>> {
+        let label = Some(self.label()?);
+        Some(Rc::new(Row {
+            label,
+            ..**self.row.as_ref()?
+        }))
     }
 
     /// Returns the length to give back to `restore_name`.

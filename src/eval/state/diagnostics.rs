@@ -2,7 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Label, Span};
+
+/// A fault that many rows share names this many after the first.
+const MAX_FURTHER_ROWS: usize = 4;
 
 #[derive(Default)]
 pub struct Diagnostics {
@@ -31,6 +34,28 @@ impl Diagnostics {
         self.raised += usize::from(diagnostic.is_error());
         self.seen
             .insert((diagnostic.code, diagnostic.span, diagnostic.message.clone()))
+    }
+
+    /// Adds a row to the trace of the diagnostic that `repeat` repeats.
+    pub fn add_row(&mut self, repeat: &Diagnostic, row: Label) {
+        const MORE: &str = "and in more rows";
+        let is_same = |each: &&mut Diagnostic| {
+            (each.span, each.code, &each.message) == (repeat.span, repeat.code, &repeat.message)
+        };
+        let Some(Diagnostic { trace, .. }) = self.all.iter_mut().rfind(is_same) else {
+            return;
+        };
+        let is_named =
+            |line: &Label| line.text == MORE || line.text.trim_start_matches("and ") == row.text;
+        if trace.iter().any(is_named) {
+            return;
+        }
+        let further = trace.iter().filter(|line| line.text.starts_with("and "));
+        let text = match further.count() < MAX_FURTHER_ROWS {
+            true => format!("and {}", row.text),
+            false => MORE.into(),
+        };
+        trace.push(Label { text, ..row });
     }
 
     pub fn errors_raised(&self) -> usize {

@@ -1,5 +1,6 @@
 //! The state of an evaluation, and how it reports faults.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -17,6 +18,7 @@ use crate::eval::program::host::Host;
 use crate::eval::program::loaded::LoadedProgram;
 use crate::eval::value::Value;
 use crate::eval::value::function::LAMBDA;
+use crate::eval::value::record::Row;
 use crate::syntax::Name;
 
 /// The fault has been reported, or the value has to wait for an analysis.
@@ -105,7 +107,11 @@ impl Evaluator {
     pub fn report(&mut self, mut diagnostic: Diagnostic) -> Failed {
         self.blame_field(&mut diagnostic);
         diagnostic.span = self.user_span(diagnostic.span);
+        let row = self.calls.row().map(|row| self.row_trace(row));
         if !self.diagnostics.is_first(&diagnostic) {
+            if let Some(row) = row {
+                self.diagnostics.add_row(&diagnostic, row);
+            }
             return Failed;
         }
         let is_users = |span: Span| !self.program.is_standard(span.file);
@@ -122,8 +128,36 @@ impl Evaluator {
                 });
             }
         }
+        diagnostic.trace.extend(row);
         self.diagnostics.extend([diagnostic]);
         Failed
+    }
+
+    /// The line of a trace that names a row.
+    pub fn row_trace(&self, row: &Row) -> Label {
+        let file = &self.program.sources().get(row.place.file).name;
+        let label = row.label.as_ref().map(|label| format!("`{label}`"));
+        let number = row.number.map(|number| format!("row {number} of `{file}`"));
+        let parts: Vec<String> = label.into_iter().chain(number).collect();
+        Label {
+            span: row.place,
+            text: format!("in {}", parts.join(", ")),
+        }
+    }
+
+    /// Runs `action` with its messages naming `row`, if there is one.
+    pub fn concerning<T>(
+        &mut self,
+        row: Option<Rc<Row>>,
+        action: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        if row.is_none() {
+            return action(self);
+        }
+        let outer = self.calls.replace_row(row);
+        let result = action(self);
+        self.calls.replace_row(outer);
+        result
     }
 
     /// Names the function of the user's own model that an error lies in, or whose result does not fit.
@@ -251,7 +285,8 @@ impl Evaluator {
     /// Gives an uncertain condition its tag.
     pub fn add_condition(&mut self, condition: Condition, span: Span) -> Tag {
         let tag = self.model.add_condition(condition);
-        self.source_map.add_condition(tag, self.user_span(span));
+        self.source_map
+            .add_condition(tag, self.user_span(span), self.calls.row());
         tag
     }
 

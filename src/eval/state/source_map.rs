@@ -9,6 +9,7 @@ use crate::engine::analysis::Tag;
 use crate::engine::graph::{Graph, Term};
 use crate::engine::random::{Correlation, Variables};
 use crate::eval::value::DistributionValue;
+use crate::eval::value::record::Row;
 
 struct DrawSite {
     span: Span,
@@ -25,7 +26,7 @@ pub struct SourceMap {
     /// The terms whose variables are all marked as used.
     noted: FxHashSet<Term>,
     distributions: FxHashMap<Term, Rc<DistributionValue>>,
-    conditions: FxHashMap<Tag, Span>,
+    conditions: FxHashMap<Tag, (Span, Option<Rc<Row>>)>,
     correlations: Vec<Span>,
 }
 
@@ -92,12 +93,16 @@ impl SourceMap {
     }
 
     /// Equal conditions share a tag, and keep the place of the first.
-    pub fn add_condition(&mut self, tag: Tag, span: Span) {
-        self.conditions.entry(tag).or_insert(span);
+    pub fn add_condition(&mut self, tag: Tag, span: Span, row: Option<&Rc<Row>>) {
+        self.conditions.entry(tag).or_insert((span, row.cloned()));
     }
 
     pub fn condition(&self, tag: Tag) -> Span {
-        self.conditions[&tag]
+        self.conditions[&tag].0
+    }
+
+    pub fn condition_row(&self, tag: Tag) -> Option<&Row> {
+        self.conditions[&tag].1.as_deref()
     }
 
     /// Returns the label for the correlation.

@@ -19,7 +19,7 @@ use crate::units::{Dimension, Unit};
 use analysed::Analysed;
 use describe::{describe_kind, describe_unit};
 use function::Closure;
-use record::{FieldValue, Origin, Record};
+use record::{FieldValue, Origin, Record, Row};
 use scope::ModuleId;
 
 /// A value and where it was written.
@@ -124,6 +124,21 @@ impl Value {
         }
         record.origins.push(Rc::new(origin));
         Value::Record(shared)
+    }
+
+    pub fn row(&self) -> Option<&Rc<Row>> {
+        match self.representative() {
+            Value::Record(record) => record.row.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// A record as known by `row`, if there is one. Anything else as it is.
+    pub fn in_row(mut self, row: Option<Rc<Row>>) -> Value {
+        if let (Value::Record(record), Some(row)) = (&mut self, row) {
+            Rc::make_mut(record).row = Some(row);
+        }
+        self
     }
 
     /// What may follow a dot, except for a module.

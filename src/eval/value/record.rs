@@ -9,6 +9,7 @@ use super::analysed::Analysed;
 use super::function::{ArgumentValue, Invocation};
 use super::scope::{ModuleId, is_private};
 use super::{CurveValue, Value};
+use crate::diagnostic::Span;
 use crate::engine::analysis::Tag;
 use crate::syntax::Name;
 
@@ -23,6 +24,17 @@ pub struct Record {
     pub origins: Vec<Rc<Origin>>,
     pub conditions: Vec<Tag>,
     pub analysed: Option<Rc<Analysed>>,
+    pub row: Option<Rc<Row>>,
+}
+
+/// What a record is known by in messages: its label, its row in a data file, or both.
+#[derive(Clone)]
+pub struct Row {
+    pub label: Option<Rc<str>>,
+    /// As a spreadsheet counts it.
+    pub number: Option<usize>,
+    /// The row in its file, or else where the label was given.
+    pub place: Span,
 }
 
 #[derive(Clone)]
@@ -61,6 +73,10 @@ impl Record {
     pub fn comes_from(&self, module: ModuleId) -> bool {
         let first = self.origins.first();
         first.is_some_and(|origin| origin.invocation.function.scope.code.module == module)
+    }
+
+    pub fn label(&self) -> Option<&Rc<str>> {
+        self.row.as_ref()?.label.as_ref()
     }
 
     pub fn curve(&self, name: &str) -> Option<Rc<CurveValue>> {

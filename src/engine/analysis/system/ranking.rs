@@ -1,7 +1,8 @@
 //! The rooms and members of a system by their share of its failures.
 //!
 //! A member is an element with the variables that only it has. A room is one of the outermost
-//! independent parts, if it holds several members. Both are named after their variables.
+//! independent parts, if it holds several members. Both are named by their labels, or else after
+//! their variables.
 
 use rustc_hash::FxHashMap;
 
@@ -10,6 +11,7 @@ use super::shares::SystemParts;
 use super::trace::SystemFailure;
 use crate::engine::analysis::model::Model;
 use crate::engine::findings::{RankedPart, Ranking};
+use crate::engine::graph::NodeId;
 use crate::engine::numeric::mix;
 
 /// The longest start of all names that ends where a part of each does, as `rooms[3]` does.
@@ -27,6 +29,34 @@ fn common_owner<'a>(names: &[&'a str]) -> &'a str {
         })
     };
     ends.into_iter().find(is_common).unwrap_or("")
+}
+
+/// The label that all variables have, or lie within.
+fn common_label<'a>(model: &'a Model, variables: &[u32]) -> Option<&'a str> {
+    let labels = variables.iter().map(|each| model.variable_label(*each));
+    let labels: Vec<&str> = labels.collect::<Option<_>>()?;
+    let shortest = *labels.iter().min_by_key(|label| label.len())?;
+    let is_within = |label: &&str| {
+        let rest = label.strip_prefix(shortest);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+    };
+    labels.iter().all(is_within).then_some(shortest)
+}
+
+/// One name for several variables, in which `*` stands for their labels as a whole: `*.moment`.
+pub fn variables_pattern(model: &Model, variables: &[u32]) -> String {
+    let first = model.variable_label(variables[0]);
+    let labels_differ = variables
+        .iter()
+        .any(|each| model.variable_label(*each) != first);
+    let name = |variable: &u32| {
+        let name = &*model.variables.get(*variable).name;
+        let label = model.variable_label(*variable).filter(|_| labels_differ);
+        let rest = label.and_then(|label| name.strip_prefix(label));
+        rest.map_or_else(|| name.into(), |rest| format!("*{rest}"))
+    };
+    let names: Vec<String> = variables.iter().map(name).collect();
+    pattern(&names.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 /// One name for several, with `*` where they differ: `beams[*].moment`.
@@ -99,6 +129,8 @@ impl Tally {
 struct Ranker<'a> {
     model: &'a Model,
     parts: &'a SystemParts,
+    /// For each label of an event, that event if it is the only one.
+    labelled: FxHashMap<&'a str, Option<NodeId>>,
     members: Tally,
     rooms: Tally,
     /// For each element, its member and its room.
@@ -157,7 +189,11 @@ impl<'a> Ranker<'a> {
             StepKind::Draw(draw) => shared.extend(&draw.variables),
             _ => {}
         });
-        let names = self.names(if shared.is_empty() { &all } else { &shared });
+        let naming = if shared.is_empty() { &all } else { &shared };
+        if let Some(label) = common_label(self.model, naming) {
+            return (label.into(), naming.first().copied());
+        }
+        let names = self.names(naming);
         let name = match (
             common_owner(&names),
             common_owner(&self.names(&[&shared[..], &all].concat())),
@@ -173,6 +209,12 @@ impl<'a> Ranker<'a> {
 
     fn member_name(&self, element: usize, own_variables: &[u32]) -> String {
         let element = &self.parts.elements[element];
+        let label = element
+            .owner
+            .and_then(|owner| self.model.component_label(owner));
+        if let Some(label) = label.filter(|label| self.labelled[label].is_some()) {
+            return label.into();
+        }
         let all = self.model.standards_in(element.event);
         let written = element
             .owner
@@ -233,9 +275,17 @@ impl<'a> Ranker<'a> {
 }
 
 pub fn rank(model: &Model, parts: &SystemParts, failures: &[SystemFailure]) -> Ranking {
+    let mut labelled = FxHashMap::default();
+    for owner in parts.elements.iter().filter_map(|element| element.owner) {
+        if let Some(label) = model.component_label(owner) {
+            let only = labelled.entry(label).or_insert(Some(owner));
+            only.take_if(|only| *only != owner);
+        }
+    }
     let mut ranker = Ranker {
         model,
         parts,
+        labelled,
         members: Tally::default(),
         rooms: Tally::default(),
         places: vec![(None, None); parts.elements.len()],

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::classes::Classes;
 use super::formula::Element;
 use super::plan::Step;
-use super::ranking::{pattern, rank};
+use super::ranking::{rank, variables_pattern};
 use super::trace::{FailedElement, SystemFailure};
 use crate::engine::analysis::failures::{FailedSample, Failures};
 use crate::engine::analysis::influence::{AlikeVariables, DesignPoint};
@@ -296,12 +296,8 @@ impl SystemFindings {
         };
         let describe = |places: Vec<usize>| {
             let variables = places.iter().map(|place| standards[*place]);
-            let names: Vec<&str> = variables
-                .clone()
-                .map(|each| &*model.variables.get(each).name)
-                .collect();
             AlikeVariables {
-                name: pattern(&names),
+                name: variables_pattern(model, &variables.clone().collect::<Vec<_>>()),
                 count: places.len(),
                 alpha: places.iter().map(|place| means[*place]).sum::<f64>(),
                 example: variables

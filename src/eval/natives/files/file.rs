@@ -8,6 +8,7 @@ use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
 use crate::eval::state::natives::Call;
 use crate::eval::value::Value;
 use crate::eval::value::describe::enumerate;
+use crate::eval::value::record::Row;
 use crate::units::Unit;
 
 pub struct DataFile<'a> {
@@ -37,6 +38,15 @@ pub fn written_unit(evaluator: &mut Evaluator, (name, span): (Rc<str>, Span)) ->
 }
 
 impl DataSource<'_> {
+    /// The row that starts with this cell.
+    pub fn row(&self, first: &data::Cell) -> Rc<Row> {
+        Rc::new(Row {
+            label: None,
+            number: Some(first.row + 1),
+            place: Span::new(self.id, first.place.clone()),
+        })
+    }
+
     fn report(
         &self,
         evaluator: &mut Evaluator,

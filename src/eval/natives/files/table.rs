@@ -39,7 +39,8 @@ pub fn read_table(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         let values = fields
             .iter()
             .map(|(name, values)| (name.clone(), values[row].clone()));
-        Value::Record(Rc::new(Record::of(values)))
+        let source = file.source.row(&columns[0].cells[row]);
+        Value::Record(Rc::new(Record::of(values))).in_row(Some(source))
     };
     let rows = columns.first().map_or(0, |first| first.cells.len());
     Ok(Value::list((0..rows).map(record).collect()))
