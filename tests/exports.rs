@@ -159,3 +159,83 @@ fn a_target_that_is_not_met_opens_the_report() {
         ["failed\">The target of hall is not met.", "Passed: 1 of 1"].map(|part| page.find(part));
     assert!(places[0].is_some() && places.is_sorted(), "{places:?}");
 }
+
+const SCHEDULE: &str = r#"let rows = [
+  { name = "=1+1", size = 2.5 m, note = "a; \"b\" <&>" },
+  { name = "@A1", size = 123.4 cm, note = "_x0041_" },
+]
+print rows
+print "a/b: [c]* and a name that is far too long for a sheet", rows
+print "A/B: [C]* and a name that is far too long for a sheet", rows
+print "Odd:", [{ value = inf, size = 1 }, { value = -inf, size = 2 }]
+"#;
+
+/// Runs `study.fire` with the flags, and then a script that checks what was written.
+#[track_caller]
+fn assert_reads_back(study: &str, flags: &[&str], checks: &str) {
+    let folder = Folder::with_examples();
+    folder.write("study.fire", study);
+    folder.write("back.fire", checks);
+    for arguments in [
+        &[&["run", "study.fire"], flags].concat()[..],
+        &["run", "back.fire"],
+    ] {
+        let run = fire(folder.path(), arguments, "");
+        assert_eq!(run.code, Some(0), "{run:?}");
+    }
+}
+
+#[test]
+fn a_workbook_reads_back_with_its_units_and_texts() {
+    let checks = r#"
+fn sheet(name) = read_table("out.xlsx", sheet: name)
+check [row.size for row in sheet("table")] == [2.5 m, 1.234 m]
+check [row.name for row in sheet("table")] == ["=1+1", "@A1"]
+check [row.note for row in sheet("table")] == ["a; \"b\" <&>", "_x0041_"]
+check length(sheet("a b c and a name that is far to")) == 2
+check length(sheet("A B C and a name that is far 2")) == 2
+check [row.value for row in read_table("out.xlsx", { value = "text" }, "Odd table")] == ["inf", "-inf"]
+"#;
+    assert_reads_back(SCHEDULE, &["--xlsx", "out.xlsx"], checks);
+}
+
+#[test]
+fn csv_with_decimal_commas_reads_back() {
+    let checks = r#"let rows = read_table("out/table.csv", decimal: ",")
+check [row.size for row in rows] == [2.5 m, 1.234 m]
+check rows[0].note == "a; \"b\" <&>"
+check read_table("out/table.csv")[1].size == 1.234 m
+"#;
+    assert_reads_back(SCHEDULE, &["--csv", "out", "--decimal-comma"], checks);
+}
+
+#[test]
+fn a_workbook_ranks_every_member_of_a_system() {
+    let study = "fn fails_in(strength) = {
+  let load ~ normal(mean: 0, sd: 1)
+  let resistance ~ normal(mean: strength, sd: 1)
+  load > resistance
+}
+analysis whole: reliability { failure = any([fails_in(5 + step / 20) for step in range(1, 30)]) }
+";
+    let checks = r#"let members = read_table("out.xlsx", sheet: "whole members")
+check length(members) == 30
+check sum([row.share_of_failures for row in members]) == 1 +- 1e-6
+"#;
+    assert_reads_back(study, &["--xlsx", "out.xlsx"], checks);
+}
+
+#[test]
+fn the_plot_of_a_fit_holds_the_data_and_names_the_parameters() {
+    let checks = r#"let rows = read_table("out.xlsx", sheet: "data")
+check [row.value for row in rows] == [1 m, 3 m]
+check [row.data for row in rows] == [0.25, 0.75]
+"#;
+    let study = "plot fit(normal, [3 m, 1 m])";
+    assert_reads_back(study, &["--xlsx", "out.xlsx"], checks);
+    let shown = fire(Folder::with_examples().path(), &["run", "-"], study).stdout;
+    assert!(
+        shown.contains("normal(mean: 2 m, sd: 1 m) fitted to 2 values"),
+        "{shown}"
+    );
+}

@@ -202,6 +202,12 @@ pub struct Exports {
     /// Also write each curve, table and sample into this folder, as CSV
     #[arg(long, value_name = "FOLDER")]
     pub csv: Option<PathBuf>,
+    /// Write the CSV files with semicolons and decimal commas
+    #[arg(long, requires = "csv")]
+    pub decimal_comma: bool,
+    /// Also write each curve, table and sample as a sheet of one workbook
+    #[arg(long, value_name = "FILE")]
+    pub xlsx: Option<PathBuf>,
     /// Also write each figure into this folder, as SVG
     #[arg(long, value_name = "FOLDER")]
     pub svg: Option<PathBuf>,

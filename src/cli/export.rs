@@ -5,12 +5,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::arguments::Exports;
-use crate::output::{csv, figure};
+use crate::output::csv::{self, Dialect};
+use crate::output::{figure, sheets, workbook};
 use crate::results::Report;
 use crate::session::{InputFile, Workspace};
 
 pub fn is_wanted(exports: &Exports) -> bool {
-    exports.report.is_some() || exports.csv.is_some() || exports.svg.is_some()
+    [&exports.report, &exports.csv, &exports.xlsx, &exports.svg]
+        .iter()
+        .any(|path| path.is_some())
 }
 
 /// Writes nothing if any of the files is one that the run has read.
@@ -19,15 +22,33 @@ pub fn write(exports: &Exports, report: &Report, workspace: &mut Workspace) -> R
     let context = workspace.report_context();
     let mut files = Vec::new();
     if let Some(path) = &exports.report {
-        files.push((path.clone(), workspace.html(report, &context)));
+        files.push((path.clone(), workspace.html(report, &context).into_bytes()));
     }
+    let figure_sheets = || context.figures.iter().flat_map(sheets::of_figure);
     if let Some(folder) = &exports.csv {
+        let dialect = match exports.decimal_comma {
+            true => Dialect::DecimalComma,
+            false => Dialect::DecimalPoint,
+        };
+        // Other programs open these files by name, so a new caption must not rename them.
         let sheets = report
             .items
             .iter()
-            .flat_map(csv::of_item)
-            .chain(context.figures.iter().flat_map(csv::of_figure));
-        files.extend(named(folder, "csv", sheets));
+            .flat_map(|item| sheets::of_item(item, ""));
+        let texts = sheets.chain(figure_sheets()).map(|sheet| {
+            let text = csv::write(&sheet, dialect);
+            (sheet.title, text)
+        });
+        files.extend(named(folder, "csv", texts));
+    }
+    if let Some(path) = &exports.xlsx {
+        let sheets = report
+            .items
+            .iter()
+            .flat_map(|item| sheets::of_item(item, item.content.caption()));
+        let bytes = workbook::write(sheets.chain(figure_sheets()).collect())
+            .map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
+        files.push((path.clone(), bytes));
     }
     if let Some(folder) = &exports.svg {
         let figures = report
@@ -50,7 +71,7 @@ pub fn write(exports: &Exports, report: &Report, workspace: &mut Workspace) -> R
     }
     files
         .iter()
-        .try_for_each(|(path, text)| replace(path, text.as_bytes()))
+        .try_for_each(|(path, bytes)| replace(path, bytes))
 }
 
 pub fn identities(inputs: Vec<InputFile>) -> Vec<String> {
@@ -77,8 +98,8 @@ fn named(
     folder: &Path,
     ending: &str,
     contents: impl Iterator<Item = (String, String)>,
-) -> Vec<(PathBuf, String)> {
-    let mut files: Vec<(PathBuf, String)> = Vec::new();
+) -> Vec<(PathBuf, Vec<u8>)> {
+    let mut files: Vec<(PathBuf, Vec<u8>)> = Vec::new();
     for (title, text) in contents {
         let title: String = title.to_lowercase().chars().take(60).collect();
         let stem = title
@@ -101,7 +122,7 @@ fn named(
         files.extend(
             paths
                 .find(|path| files.iter().all(|(taken, _)| taken != path))
-                .map(|path| (path, text)),
+                .map(|path| (path, text.into_bytes())),
         );
     }
     files

@@ -18,5 +18,9 @@ pub mod numbers;
 pub mod reference;
 #[cfg(test)]
 mod samples;
+#[cfg(feature = "cli")]
+pub mod sheets;
 pub mod style;
 pub mod text;
+#[cfg(feature = "cli")]
+pub mod workbook;

@@ -123,6 +123,18 @@ impl Content {
             Content::Check(_) => (&[], Vec::new()),
         }
     }
+
+    /// The first text of a `print`, which names what follows it. Empty if there is none.
+    pub fn caption(&self) -> &str {
+        let Content::Printed(values) = self else {
+            return "";
+        };
+        let caption = values.iter().find_map(|value| match value {
+            Shown::Text(text) => Some(text.trim_end_matches(':')),
+            _ => None,
+        });
+        caption.unwrap_or("")
+    }
 }
 
 #[derive(Debug)]

@@ -3,6 +3,7 @@
 pub mod correlation;
 mod correlations;
 mod distribution;
+pub mod likelihood;
 mod variables;
 
 pub use correlations::{Correlation, Correlations};

@@ -90,6 +90,7 @@ pub fn distribution(evaluator: &Evaluator, call: &Call, shape: Shape) -> Value {
         estimate_error: Default::default(),
         shifts: Vec::new(),
         conditions: Vec::new(),
+        fitted_to: None,
     }))
 }
 

@@ -10,6 +10,7 @@ mod design;
 mod distributions;
 mod events;
 mod files;
+mod fitting;
 mod lists;
 mod moments;
 mod numbers;
@@ -31,6 +32,7 @@ pub fn find(name: &str) -> Option<Native> {
         sections::find,
         events::find,
         distributions::find,
+        fitting::find,
         curves::find,
         processes::find,
         analyses::find,

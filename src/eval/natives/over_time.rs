@@ -87,6 +87,7 @@ fn over_time(evaluator: &mut Evaluator, call: &Call) -> Fallible {
                 estimate_error: Default::default(),
                 shifts: Vec::new(),
                 conditions: Vec::new(),
+                fitted_to: None,
             }
             .into(),
         )

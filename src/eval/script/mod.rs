@@ -2,6 +2,7 @@
 
 pub mod checking;
 pub mod correlate;
+mod fit_figure;
 pub mod loading;
 pub mod overrides;
 pub mod plot;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::fit_figure::fit_figure;
 use super::loading::load_embedded;
 use super::show::show_value;
 use crate::diagnostic::{Diagnostic, Span};
@@ -32,10 +33,15 @@ pub fn run_plot(
     scope: &Scope,
 ) -> Fallible<Content> {
     let (mut groups, mut values) = (Vec::<Vec<(String, Rc<CurveValue>)>>::new(), Vec::new());
+    let mut fits = Vec::new();
     for &id in expressions {
         let span = scope.tree()[id].span;
         let name = evaluator.program.sources().phrase(span);
         let value = evaluate(evaluator, id, scope)?;
+        if let Some(figure) = fit_figure(evaluator, &name, &value) {
+            fits.push(figure);
+            continue;
+        }
         let Some(curve) = curve_in(evaluator, &value, span)? else {
             values.push((name, plotted(evaluator, value, span)?));
             continue;
@@ -53,6 +59,7 @@ pub fn run_plot(
     let curves = groups
         .iter()
         .map(|group| curves_figure(evaluator, group, None))
+        .chain(fits)
         .collect();
     Ok(Content::Plot { curves, values })
 }

@@ -60,6 +60,8 @@ pub struct DistributionValue {
     /// For each parameter that is an estimate, the shape with it a standard error lower and higher.
     pub shifts: Vec<[Shape; 2]>,
     pub conditions: Vec<Tag>,
+    /// The rising values that `fit` made it from.
+    pub fitted_to: Option<Rc<[f64]>>,
 }
 
 #[derive(Clone)]

@@ -2,22 +2,15 @@
 
 use crate::output::numbers::in_unit;
 use crate::results::{
-    Accuracy, Chart, ChartAxis, Content, Drawing, Figure, Item, OverTime, Quantity, Reliability,
-    Series, Shown, ShownTable, Stroke, Summary,
+    Accuracy, Chart, ChartAxis, Drawing, Figure, Item, OverTime, Quantity, Reliability, Series,
+    Shown, ShownTable, Stroke, Summary,
 };
 
 const MAX_BARS: usize = 12;
 const BINS: usize = 40;
 
 pub fn of_item(item: &Item) -> Vec<Figure> {
-    let caption = match &item.content {
-        Content::Printed(values) => values.iter().find_map(|value| match value {
-            Shown::Text(text) => Some(text.trim_end_matches(':')),
-            _ => None,
-        }),
-        _ => None,
-    };
-    let (curves, values) = item.content.parts(caption.unwrap_or(""));
+    let (curves, values) = item.content.parts(item.content.caption());
     let values = values
         .into_iter()
         .flat_map(|(name, value)| of_value(name, value));
