@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::{JsonFractile, JsonNumber, JsonQuantity};
 
 /// The standard errors from the middle of a 95 % interval to its end.
-#[cfg(feature = "cli")]
 pub const ERRORS_AT_95_PERCENT: f64 = 1.96;
 
 /// A 95 % interval, lower end first.
