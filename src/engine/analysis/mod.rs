@@ -17,6 +17,7 @@ mod limit_state;
 mod model;
 mod outcomes;
 mod over_time;
+mod roots;
 mod statistics;
 mod system;
 #[cfg(test)]
@@ -30,4 +31,5 @@ pub use grid::{AXES, band_fractiles, sample_on_grid};
 pub use influence::{DesignPoint, Sensitivity};
 pub use model::{Condition, EventTree, Leaf, Model, Tag};
 pub use over_time::{FailureHistory, round_times};
+pub use roots::root_in_each_sample;
 pub use statistics::{MAX_SAMPLES, Sampling, Statistics};

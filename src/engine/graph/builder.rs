@@ -2,6 +2,7 @@
 //!
 //! No simplification may turn an undefined value into a defined one, so `x * 0` and `x - x` stay.
 
+use super::NestedFunction;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -255,13 +256,31 @@ impl Graph {
 
     /// Applies a function, which must be a `static`: it is known by its address.
     pub fn call(&mut self, function: &'static ColumnFunction, arguments: &[Term]) -> Term {
+        self.apply(Operation::Call(function), &function.evaluate, arguments)
+    }
+
+    /// Applies a function that runs a tape of its own.
+    pub fn nested(&mut self, function: Arc<NestedFunction>, arguments: &[Term]) -> Term {
+        self.apply(
+            Operation::Nested(function.clone()),
+            &function.evaluate,
+            arguments,
+        )
+    }
+
+    fn apply(
+        &mut self,
+        operation: Operation,
+        evaluate: &dyn Fn(&[&[f64]], &mut [f64]),
+        arguments: &[Term],
+    ) -> Term {
         let constants: Option<Vec<f64>> = arguments.iter().map(|term| term.constant()).collect();
         let Some(constants) = constants else {
-            return self.add(Operation::Call(function), arguments);
+            return self.add(operation, arguments);
         };
         let columns: Vec<&[f64]> = constants.chunks(1).collect();
         let mut result = [f64::NAN];
-        (function.evaluate)(&columns, &mut result);
+        evaluate(&columns, &mut result);
         result[0].into()
     }
 
@@ -307,7 +326,7 @@ impl Graph {
                 let mut levels = node.inputs.iter().filter_map(|arm| arm.constant());
                 all.stepped |= levels.any(|level| !level.is_nan());
             }
-            Operation::Query(_) => all.stepped = false,
+            Operation::Query(_) | Operation::Nested(_) => all.stepped = false,
             _ => {}
         }
         match node.operation {

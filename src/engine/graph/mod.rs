@@ -21,7 +21,9 @@ pub use bounds::{Support, without_decided};
 pub use builder::Graph;
 pub use curves::Formula;
 pub use gates::with_counts_expanded;
-pub use node::{ColumnFunction, CurveId, LinearTable, Node, NodeId, Operation, Query, Term};
+pub use node::{
+    ColumnFunction, CurveId, LinearTable, NestedFunction, Node, NodeId, Operation, Query, Term,
+};
 pub use operators::{Binary, ROUNDING, Unary};
 pub use symbol::Symbol;
 pub use tape::Tape;

@@ -117,6 +117,8 @@ pub enum Operation {
     Table(Arc<LinearTable>),
     /// The arguments.
     Call(&'static ColumnFunction),
+    /// The arguments.
+    Nested(Arc<NestedFunction>),
     /// The value, which is passed on unchanged.
     Mark(u32),
     /// The value of an inlined formula, which is passed on; the time at which it is read; and its
@@ -141,6 +143,27 @@ pub struct ColumnFunction {
     pub cost: f64,
     /// Fills `output` from columns of the same length. It must accept NaN and infinities.
     pub evaluate: fn(inputs: &[&[f64]], output: &mut [f64]),
+}
+
+/// Fills its second argument from the columns of its first.
+pub type ColumnClosure = Box<dyn Fn(&[&[f64]], &mut [f64]) + Send + Sync>;
+
+/// Like a [`ColumnFunction`], but it runs a tape of its own, as a search for a root does.
+pub struct NestedFunction {
+    pub cost: f64,
+    pub evaluate: ColumnClosure,
+}
+
+impl NestedFunction {
+    fn identity(&self) -> *const NestedFunction {
+        self
+    }
+}
+
+impl std::fmt::Debug for NestedFunction {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("NestedFunction")
+    }
 }
 
 /// Points joined by straight lines, and level beyond the ends.
@@ -199,4 +222,4 @@ macro_rules! compare_by_identity {
         }
     )*};
 }
-compare_by_identity!(Term, LinearTable, ColumnFunction, Process);
+compare_by_identity!(Term, NestedFunction, LinearTable, ColumnFunction, Process);

@@ -119,6 +119,7 @@ impl Graph {
             Operation::AtLeast(count) => self.at_least(count, inputs),
             Operation::Table(table) => self.look_up(table, inputs[0]),
             Operation::Call(function) => self.call(function, inputs),
+            Operation::Nested(function) => self.nested(function, inputs),
             Operation::Mark(tag) => self.mark(tag, inputs[0]),
             Operation::Inlined => self.inlined(inputs),
             Operation::Formula => self.formula(Formula::from_inputs(inputs)).term(),

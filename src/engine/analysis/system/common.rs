@@ -25,7 +25,7 @@ impl CommonValues {
         for id in events.flat_map(|event| graph.reachable(&[event])) {
             let is_costly = matches!(
                 graph.node(id).operation,
-                Operation::Call(_) | Operation::Query(_)
+                Operation::Call(_) | Operation::Nested(_) | Operation::Query(_)
             );
             if is_costly && !graph.depends_on_time(Term::Node(id)) {
                 *users.entry(id).or_default() += 1;

@@ -12,6 +12,7 @@ mod common;
 mod counts;
 mod estimate;
 mod formula;
+mod held;
 mod opening;
 mod plan;
 mod proposal;
@@ -22,6 +23,7 @@ mod shares;
 mod tests;
 mod trace;
 
+pub use held::probability_holding;
 pub use opening::{Opened, counted};
 pub use shares::SystemFindings;
 
@@ -104,7 +106,7 @@ fn plan_systems<'a>(
         .iter()
         .any(|structure| matches!(structure, Structure::Gate(_)))
         .then_some(())?;
-    let mut planner = Planner::new(reader);
+    let mut planner = Planner::new(reader, &[]);
     let plans: Vec<Step> = structures
         .into_iter()
         .map(|structure| planner.plan(structure))
@@ -125,6 +127,19 @@ fn plan_systems<'a>(
         .collect();
     let is_fault_tree = planner.samples_chances && distinct.len() < MIN_BESIDE_CHANCES;
     (plans.iter().any(is_system) && !is_fault_tree).then_some((planner, plans, standards))
+}
+
+/// For each of `count` elements, whether some plan tests it on samples.
+fn tested_elements(plans: &[Step], count: usize) -> Vec<bool> {
+    let mut is_tested = vec![false; count];
+    for plan in plans {
+        plan.walk(&mut |step| {
+            if let StepKind::Test(element) = step.kind {
+                is_tested[element] = true;
+            }
+        });
+    }
+    is_tested
 }
 
 /// The number of components, if the event is a system.
@@ -153,14 +168,7 @@ pub fn estimate_system(
         return Ok(None);
     };
     let (elements, gate_conditions) = (planner.elements, planner.reader.gate_conditions);
-    let mut is_tested = vec![false; elements.len()];
-    for plan in &plans {
-        plan.walk(&mut |step| {
-            if let StepKind::Test(element) = step.kind {
-                is_tested[element] = true;
-            }
-        });
-    }
+    let is_tested = tested_elements(&plans, elements.len());
     let classes = Classes::of(&mut model.graph, &elements, &is_tested, control)?;
     let searches = classes
         .all

@@ -169,12 +169,13 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(reader: Reader<'a>) -> Self {
+    /// The values of the variables `held` will be given with each batch.
+    pub fn new(reader: Reader<'a>, held: &[u32]) -> Self {
         Self {
             reader,
             elements: Vec::new(),
             samples_chances: false,
-            drawn: FxHashSet::default(),
+            drawn: held.iter().copied().collect(),
             steps: 0,
         }
     }

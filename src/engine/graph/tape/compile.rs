@@ -258,6 +258,7 @@ impl<'graph> Compiler<'graph> {
             Operation::Binary(operator) => Opcode::Binary(*operator),
             Operation::Select => Opcode::Select,
             Operation::Table(table) => Opcode::Table(table.clone()),
+            Operation::Nested(function) => Opcode::Nested(function.clone()),
             Operation::AtLeast(_) => Opcode::Call(&AT_LEAST),
             Operation::Call(function) => Opcode::Call(function),
             Operation::Query(query) => Opcode::Query(*query, self.curves[&node.inputs[0]]),

@@ -71,7 +71,7 @@ pub fn guarding_events(graph: &Graph, outputs: &[Term]) -> Vec<Term> {
     for id in graph.reachable(outputs) {
         let node = graph.node(id);
         let is_costly = match node.operation {
-            Operation::Query(_) => true,
+            Operation::Query(_) | Operation::Nested(_) => true,
             Operation::Call(function) if function.cost >= COSTLY => true,
             _ => node.inputs.iter().any(|input| costly.contains(input)),
         };
@@ -92,7 +92,10 @@ pub fn guarding_events(graph: &Graph, outputs: &[Term]) -> Vec<Term> {
 /// Guards the costly instructions of a program in which instruction n writes register n.
 pub fn add_guards(program: &mut Program) {
     let is_costly = |opcode| {
-        matches!(opcode, &Opcode::Call(_) | &Opcode::Query(..)) && program.cost_of(opcode) >= COSTLY
+        matches!(
+            opcode,
+            &Opcode::Call(_) | &Opcode::Nested(_) | &Opcode::Query(..)
+        ) && program.cost_of(opcode) >= COSTLY
     };
     let costly: Vec<bool> = program
         .instructions

@@ -4,7 +4,7 @@ use super::columns::{self, OperandBlocks};
 use super::guard::BranchGuard;
 use super::program::{Instruction, Opcode, Operand, Program};
 use super::sharing::SharedSolutions;
-use crate::engine::graph::ColumnFunction;
+
 use crate::engine::physics::BlockCurve;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
 
@@ -45,7 +45,7 @@ fn fetch(registers: &[Lanes], operand: Operand, blocks: usize, block: usize) -> 
 }
 
 /// A function of the first `samples` lanes. The other lanes repeat the first.
-fn call(function: &ColumnFunction, arguments: &[Lanes], samples: usize) -> Lanes {
+fn call(evaluate: &dyn Fn(&[&[f64]], &mut [f64]), arguments: &[Lanes], samples: usize) -> Lanes {
     let mut result = [f64::NAN; WIDTH];
     let result = &mut result[..samples];
     let columns = arguments.iter().map(|argument| &argument.0[..samples]);
@@ -55,9 +55,9 @@ fn call(function: &ColumnFunction, arguments: &[Lanes], samples: usize) -> Lanes
             .iter_mut()
             .zip(columns)
             .for_each(|(slot, column)| *slot = column);
-        (function.evaluate)(&slots[..arguments.len()], result);
+        evaluate(&slots[..arguments.len()], result);
     } else {
-        (function.evaluate)(&columns.collect::<Vec<_>>(), result);
+        evaluate(&columns.collect::<Vec<_>>(), result);
     }
     Lanes::load(result)
 }
@@ -106,7 +106,10 @@ impl TapeInterpreter {
     #[inline(never)]
     pub fn execute(&mut self, instruction: &Instruction, samples: usize) {
         let (inputs, blocks) = (&instruction.inputs, self.blocks);
-        if matches!(instruction.opcode, Opcode::Call(_) | Opcode::Query(..)) {
+        if matches!(
+            instruction.opcode,
+            Opcode::Call(_) | Opcode::Nested(_) | Opcode::Query(..)
+        ) {
             for block in 0..blocks {
                 self.arguments.resize(inputs.len(), Lanes::ZERO);
                 vectorised!(arguments = &mut self.arguments[..] => for (position, &input) in inputs.iter().enumerate() {
@@ -142,7 +145,11 @@ impl TapeInterpreter {
             Opcode::Binary(operator) => columns::binary(*operator, [column(0), column(1)], output),
             Opcode::Select => columns::select([column(0), column(1), column(2)], output),
             Opcode::Table(table) => columns::look_up(table, column(0), output),
-            Opcode::Load(_) | Opcode::Fused(_) | Opcode::Call(_) | Opcode::Query(..) => {
+            Opcode::Load(_)
+            | Opcode::Fused(_)
+            | Opcode::Call(_)
+            | Opcode::Nested(_)
+            | Opcode::Query(..) => {
                 unreachable!("these have loops of their own")
             }
         }
@@ -160,7 +167,8 @@ impl TapeInterpreter {
     /// Hands the arguments to a function or a curve.
     fn delegate(&mut self, opcode: &Opcode, samples: usize) -> Lanes {
         match *opcode {
-            Opcode::Call(function) => call(function, &self.arguments, samples),
+            Opcode::Nested(ref function) => call(&function.evaluate, &self.arguments, samples),
+            Opcode::Call(function) => call(&function.evaluate, &self.arguments, samples),
             Opcode::Query(query, curve) => {
                 let curve = &mut self.curves[curve];
                 let numbers = &self.arguments[2..];

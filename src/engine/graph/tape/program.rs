@@ -1,5 +1,6 @@
 //! Instructions, and the reuse of registers.
 
+use crate::engine::graph::NestedFunction;
 use std::sync::Arc;
 
 use super::curve::CurvePlan;
@@ -34,6 +35,7 @@ pub enum Opcode {
     Fused(Fused),
     Table(Arc<LinearTable>),
     Call(&'static ColumnFunction),
+    Nested(Arc<NestedFunction>),
     /// Asks one of the program's curves. The inputs are a time, a level, and the curve's numbers
     /// unless it has been started already.
     Query(Query, usize),
@@ -82,6 +84,7 @@ impl Program {
             Opcode::Binary(operator) => operator.cost(),
             Opcode::Table(_) => 8.0,
             Opcode::Call(function) => function.cost,
+            Opcode::Nested(function) => function.cost,
             Opcode::Query(query, curve) => self.curves[*curve].cost_of(*query),
         }
     }
