@@ -3,6 +3,7 @@
 use super::audit::{Audit, audit};
 use super::cases::{Cases, estimate_cases, estimate_event};
 use super::components::measure_components;
+use super::context::AnalysisError;
 use super::context::{AnalysisWarning, Answer, Context, Monitor};
 use super::diagram::{all_cut_sets, likeliest_cut_sets};
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
@@ -11,6 +12,7 @@ use super::model::Model;
 use super::outcomes::{reported_trees, split_by_outcome, tree_result};
 use super::over_time::FailureHistory;
 use super::statistics::{Sampling, Statistics, statistics};
+use super::system::{HeldEstimate, probability_holding};
 use crate::engine::findings::{Component, CutSet, CutSets, Probability, Ranking, TreeResult};
 use crate::engine::graph::Term;
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method, Warning};
@@ -151,6 +153,19 @@ impl<'a> Analyser<'a> {
     /// The components of a failure with their events, the most critical first.
     pub fn components(&mut self, assessment: &Assessment) -> Answer<Vec<(Term, Component)>> {
         measure_components(&mut self.context, assessment.failure, &assessment.cases)
+    }
+
+    /// The probability of an event as a term of the variables `held`, which must be ascending.
+    pub fn probability_holding(
+        &mut self,
+        event: Term,
+        held: &[u32],
+        target_cov: f64,
+    ) -> Answer<HeldEstimate> {
+        let found = self.context.run_method(|model, control| {
+            probability_holding(model, event, held, target_cov, control)
+        })?;
+        found.ok_or(AnalysisError::TooLargeToHold)
     }
 
     /// The minimal cut sets of an event, the likeliest first.

@@ -1,7 +1,7 @@
 //! How much of a result rests on models that were undefined or outside their range of validity.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -28,7 +28,7 @@ const NEGLIGIBLE_SHARE: f64 = 1e-4;
 /// Following a condition through the branches costs a pass over the graph.
 const MAX_TRACED: usize = 64;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Audit {
     pub undefined: Option<UndefinedShare>,
     /// The limits of validity that failures exceed, the most frequent first.
@@ -36,15 +36,17 @@ pub struct Audit {
 }
 
 /// A condition, and the share of the failures that break it.
+#[derive(Clone)]
 pub struct Breach {
     pub tag: Tag,
-    pub condition: Rc<Condition>,
+    pub condition: Arc<Condition>,
     /// The names of the variables that decide it.
     pub variables: Vec<String>,
     pub share: f64,
 }
 
 /// The samples for which a model has no answer. They count as failures.
+#[derive(Clone)]
 pub struct UndefinedShare {
     pub samples: u64,
     pub probability: f64,
@@ -194,11 +196,11 @@ fn element_breaches(model: &mut Model, elements: &[(Term, Failures)]) -> Vec<Bre
 fn breaches(
     model: &mut Model,
     failure: Term,
-    conditions: Vec<(Tag, Rc<Condition>)>,
+    conditions: Vec<(Tag, Arc<Condition>)>,
     failures: &Failures,
 ) -> Vec<Breach> {
     let broken =
-        |(_, condition): &(Tag, Rc<Condition>)| model.graph.unary(Unary::Not, condition.holds);
+        |(_, condition): &(Tag, Arc<Condition>)| model.graph.unary(Unary::Not, condition.holds);
     let events: Vec<Term> = conditions.iter().map(broken).collect();
     let happenings = failures.happenings(&model.graph, &events);
     let mut breaches = Vec::new();

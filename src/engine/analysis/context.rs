@@ -20,18 +20,22 @@ pub trait Monitor: Sync {
 }
 
 /// Why an analysis has no result.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum AnalysisError {
     Method(MethodError),
     /// The value is undefined in every sample.
     AlwaysUndefined,
     TooManyCutSets(f64),
+    /// The condition of a probability is impossible, or was never seen.
+    ConditionUnseen,
+    /// The event is too large to be worked out for each value of the variables that are held.
+    TooLargeToHold,
     /// The event rests on continuous variables, or is too large for a decision diagram.
     NoCutSets,
 }
 
 /// A reason to doubt a result, besides those that its method gives.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum AnalysisWarning {
     /// Chances that are only bounds push the result in opposite directions.
     Undecided,

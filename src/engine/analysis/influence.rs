@@ -35,6 +35,7 @@ pub struct AlikeVariables {
 }
 
 /// A continuous variable at the design point.
+#[derive(Clone)]
 pub struct Sensitivity {
     /// The number of the variable.
     pub variable: u32,

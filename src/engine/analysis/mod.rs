@@ -4,6 +4,7 @@
 //! by a decision `diagram` into `cases`, and hands each uncertain case to the methods.
 
 mod analyser;
+mod appraisal;
 mod audit;
 mod cases;
 mod components;
@@ -25,8 +26,9 @@ mod tests;
 mod weighted;
 
 pub use analyser::{Analyser, Assessment, DEFAULT_METHOD};
+pub use appraisal::{Appraisal, FailureQuestion, appraise, appraise_all};
 pub use audit::{Audit, Breach, MAX_BETA_SHIFT, UndefinedShare};
-pub use context::{AnalysisError, AnalysisWarning, Monitor};
+pub use context::{AnalysisError, AnalysisWarning, Answer, Monitor};
 pub use grid::{AXES, band_fractiles, sample_on_grid};
 pub use influence::{DesignPoint, Sensitivity};
 pub use model::{Condition, EventTree, Leaf, Model, Tag};

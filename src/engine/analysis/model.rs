@@ -1,7 +1,7 @@
 //! The probabilistic model that analyses work on: a graph, its variables, and what is marked on it.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,7 +30,7 @@ pub struct EventTree {
 }
 
 pub struct Leaf {
-    pub label: Rc<str>,
+    pub label: Arc<str>,
     /// The events that happen on the way to it.
     pub path: Vec<Term>,
     /// The same in words.
@@ -38,19 +38,21 @@ pub struct Leaf {
     pub reached: Term,
 }
 
+#[derive(Clone)]
 enum Marked {
-    Condition(Rc<Condition>),
-    Tree(Rc<EventTree>),
+    Condition(Arc<Condition>),
+    Tree(Arc<EventTree>),
 }
 
 /// The name of an event that counts as one component of a system.
+#[derive(Clone)]
 enum EventName {
     Declared(String),
     /// The text that made it, which a declaration replaces.
     Written(String),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     pub graph: Graph,
     pub variables: Variables,
@@ -85,19 +87,19 @@ pub fn layers(graph: &Graph, term: Term) -> impl Iterator<Item = Term> {
 
 impl Model {
     pub fn add_tree(&mut self, tree: EventTree) -> Tag {
-        self.marks.push(Marked::Tree(Rc::new(tree)));
+        self.marks.push(Marked::Tree(Arc::new(tree)));
         self.marks.len() as Tag - 1
     }
 
     pub fn add_condition(&mut self, condition: Condition) -> Tag {
         let key = (condition.holds, condition.message.clone());
         *self.tags.entry(key).or_insert_with(|| {
-            self.marks.push(Marked::Condition(Rc::new(condition)));
+            self.marks.push(Marked::Condition(Arc::new(condition)));
             self.marks.len() as Tag - 1
         })
     }
 
-    pub fn condition(&self, tag: Tag) -> Option<Rc<Condition>> {
+    pub fn condition(&self, tag: Tag) -> Option<Arc<Condition>> {
         match &self.marks[tag as usize] {
             Marked::Condition(condition) => Some(condition.clone()),
             Marked::Tree(_) => None,
@@ -118,7 +120,7 @@ impl Model {
     }
 
     /// The conditions that a term rests on, other than those at one time of a curve.
-    pub fn conditions_in(&self, term: Term) -> Vec<(Tag, Rc<Condition>)> {
+    pub fn conditions_in(&self, term: Term) -> Vec<(Tag, Arc<Condition>)> {
         let tags = self.tags_in(term).into_iter();
         tags.filter_map(|tag| Some((tag, self.condition(tag)?)))
             .filter(|(_, condition)| !self.graph.depends_on_time(condition.holds))
@@ -143,7 +145,7 @@ impl Model {
     }
 
     /// The event trees that a term depends on.
-    pub fn trees_in(&self, term: Term) -> Vec<Rc<EventTree>> {
+    pub fn trees_in(&self, term: Term) -> Vec<Arc<EventTree>> {
         let tree = |tag: Tag| match &self.marks[tag as usize] {
             Marked::Tree(tree) => Some(tree.clone()),
             Marked::Condition(_) => None,

@@ -1,7 +1,7 @@
 //! Failure by the outcomes of an event tree.
 
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::cases::{Cases, estimate_cases};
 use super::context::{Answer, Context};
@@ -26,7 +26,7 @@ static IS_DEFINED: ColumnFunction = ColumnFunction {
 
 /// The event trees by whose outcomes a failure is reported. Each takes an analysis, so where
 /// every room has its own, none is.
-pub fn reported_trees(model: &Model, failure: Term) -> Vec<Rc<EventTree>> {
+pub fn reported_trees(model: &Model, failure: Term) -> Vec<Arc<EventTree>> {
     const MAX_TREES: usize = 4;
     Some(model.trees_in(failure))
         .filter(|trees| trees.len() <= MAX_TREES)

@@ -94,6 +94,33 @@ pub enum Method {
     Sorm,
 }
 
+impl Method {
+    /// The same method with its target for the error multiplied by `factor`.
+    pub fn with_target_times(mut self, factor: f64) -> Method {
+        if let Some(target) = self.target_mut() {
+            *target *= factor;
+        }
+        self
+    }
+
+    /// The sampling error that it aims at. An approximation has none.
+    pub fn target(mut self) -> Option<f64> {
+        self.target_mut().copied()
+    }
+
+    fn target_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Method::Automatic { target_cov }
+            | Method::Brief { target_cov }
+            | Method::SubsetSimulation { target_cov }
+            | Method::MonteCarlo { target_cov, .. }
+            | Method::LatinHypercube { target_cov, .. }
+            | Method::ImportanceSampling { target_cov, .. } => Some(target_cov),
+            Method::Form | Method::Sorm => None,
+        }
+    }
+}
+
 /// The seed of an analysis, and the means to cancel it and follow its progress.
 pub struct Control<'a> {
     pub seed: u64,

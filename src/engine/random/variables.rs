@@ -1,6 +1,6 @@
 //! Random variables. Each is a function of one standard normal variable, and has that one's number.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -21,9 +21,10 @@ pub enum Law {
     /// An event with this probability.
     Chance(Term),
     /// Named options with their probabilities.
-    Choice(Vec<(Rc<str>, f64)>),
+    Choice(Vec<(Arc<str>, f64)>),
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: String,
     /// The same for all variables that one place in a script draws.
@@ -41,6 +42,7 @@ pub struct VariableCase {
     pub standard: f64,
 }
 
+#[derive(Clone)]
 pub struct VariableForm {
     pub term: Term,
     pub law: Law,
@@ -50,7 +52,7 @@ pub struct VariableForm {
 }
 
 /// Indexed by the number of the standard normal variable.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Variables {
     all: Vec<Variable>,
     by_term: FxHashMap<Term, (u32, usize)>,
@@ -94,7 +96,7 @@ impl Law {
     }
 
     /// For a choice, the event that each option is drawn.
-    pub fn options(&self, graph: &mut Graph, standard: Term) -> Vec<(Rc<str>, Term)> {
+    pub fn options(&self, graph: &mut Graph, standard: Term) -> Vec<(Arc<str>, Term)> {
         let Law::Choice(options) = self else {
             return Vec::new();
         };

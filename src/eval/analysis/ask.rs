@@ -1,34 +1,17 @@
 //! Putting a question to the engine, and wording what goes wrong.
 
+use crate::engine::analysis::{Appraisal, Assessment, FailureQuestion, Model, appraise};
+use crate::eval::operations::rehearsal::{HostMonitor, task_name};
+use crate::eval::state::evaluator::Failed;
 use crate::units::format_number;
-use std::sync::atomic::AtomicBool;
+use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::analysis::{Analyser, AnalysisError, AnalysisWarning, Monitor};
 use crate::engine::graph::Term;
 use crate::engine::methods::MethodError;
 use crate::eval::operations::estimates::undecided;
-use crate::eval::program::host::Host;
 use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
-
-struct HostMonitor<'a> {
-    host: &'a dyn Host,
-    task: String,
-}
-
-impl Monitor for HostMonitor<'_> {
-    fn interrupted(&self) -> &AtomicBool {
-        self.host.interrupted()
-    }
-
-    fn progress(&self, done: f64, evaluations: u64) {
-        self.host.progress(&self.task, done, evaluations);
-    }
-
-    fn end_progress(&self) {
-        self.host.end_progress();
-    }
-}
 
 /// Whether an analysis of these terms is to run now. It is not while the script is only being checked.
 pub fn is_due(evaluator: &mut Evaluator, terms: &[Term], span: Span) -> Fallible<bool> {
@@ -52,30 +35,58 @@ pub fn ask<T>(
     span: Span,
     question: impl FnOnce(&mut Analyser) -> Result<T, AnalysisError>,
 ) -> Fallible<T> {
+    let (answer, warnings) = with_model(evaluator, span, |model, seed, monitor| {
+        let mut analyser = Analyser::new(model, seed, monitor);
+        (question(&mut analyser), analyser.into_warnings())
+    })?;
+    warnings
+        .into_iter()
+        .for_each(|warning| warn(evaluator, warning, span));
+    answer.or_else(|error| refuse(evaluator, error, span))
+}
+
+/// The answer to a question about failure. It comes with its assessment unless it was found ahead of time.
+pub fn appraisal_of(
+    evaluator: &mut Evaluator,
+    question: FailureQuestion,
+    span: Span,
+) -> Fallible<(Rc<Appraisal>, Option<Assessment>)> {
+    let answer = match evaluator.schedule.answer(question) {
+        Some(ready) => ready.map(|appraisal| (appraisal, None)),
+        None => with_model(evaluator, span, |model, seed, monitor| {
+            appraise(model, seed, monitor, question)
+        })?
+        .map(|(appraisal, assessment)| (appraisal.into(), Some(assessment))),
+    };
+    let (appraisal, assessment) = answer.or_else(|error| refuse(evaluator, error, span))?;
+    appraisal
+        .warnings
+        .iter()
+        .for_each(|warning| warn(evaluator, warning.clone(), span));
+    Ok((appraisal, assessment))
+}
+
+/// Runs an analysis now. In a rehearsal, the item has to wait instead.
+fn with_model<T>(
+    evaluator: &mut Evaluator,
+    span: Span,
+    run: impl FnOnce(&mut Model, u64, &dyn Monitor) -> T,
+) -> Fallible<T> {
+    if evaluator.schedule.is_rehearsing() {
+        return Err(Failed);
+    }
     let host = evaluator.host().clone();
     let monitor = HostMonitor {
         host: &*host,
         task: task_name(evaluator, span),
+        part: [0.0, 1.0],
     };
     let (size, seed) = (evaluator.model.graph.len(), evaluator.seed());
-    let mut analyser = Analyser::new(&mut evaluator.model, seed, &monitor);
-    let answer = question(&mut analyser);
-    for warning in analyser.into_warnings() {
-        warn(evaluator, warning, span);
-    }
+    let result = run(&mut evaluator.model, seed, &monitor);
     evaluator
         .budget
         .allow_nodes(evaluator.model.graph.len() - size);
-    answer.or_else(|error| refuse(evaluator, error, span))
-}
-
-/// What the progress bar calls the running analysis.
-fn task_name(evaluator: &Evaluator, span: Span) -> String {
-    let program = &evaluator.program;
-    match program.forcing().last() {
-        Some(&global) => program.global(global).name.text.to_string(),
-        None => format!("line {}", program.sources().line(evaluator.user_span(span))),
-    }
+    Ok(result)
 }
 
 fn warn(evaluator: &mut Evaluator, warning: AnalysisWarning, span: Span) {
@@ -130,6 +141,15 @@ fn refuse<T>(evaluator: &mut Evaluator, error: AnalysisError, span: Span) -> Fal
                 format!("there are {count} minimal cut sets, and at most a million are listed");
             Diagnostic::error("limit-exceeded", span, problem)
         }
+        AnalysisError::ConditionUnseen => {
+            let problem = "the event that is `given` never happens, or is too rare to be found";
+            Diagnostic::error("impossible-value", span, problem).hint("a measured value is given as a range, such as `abs(x - 3 m) < 1 cm`, and not with `==`")
+        }
+        AnalysisError::TooLargeToHold => Diagnostic::error(
+            "limit-exceeded",
+            span,
+            "this event is too large for `holding`",
+        ),
         AnalysisError::NoCutSets => {
             let problem = "this event has no cut sets that can be listed";
             let hint =

@@ -1,8 +1,8 @@
 //! Wording what the engine found of undefined samples and of limits of validity.
 
-use super::ask::ask;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::engine::analysis::{Assessment, Audit, Breach, MAX_BETA_SHIFT, UndefinedShare};
+use crate::engine::analysis::Appraisal;
+use crate::engine::analysis::{Audit, Breach, MAX_BETA_SHIFT, UndefinedShare};
 use crate::engine::findings::{Accuracy, Probability};
 use crate::engine::numeric::beta_of;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
@@ -25,14 +25,13 @@ pub enum Listing {
 /// Raises the warnings on an assessment, and refuses it if undefined samples decide it.
 pub fn audited(
     evaluator: &mut Evaluator,
-    assessment: &Assessment,
+    appraisal: &Appraisal,
     listing: Listing,
     span: Span,
 ) -> Fallible<(Option<Undefined>, Vec<OutsideValidity>)> {
-    let Audit { undefined, outside } =
-        ask(evaluator, span, |analyser| Ok(analyser.audit(assessment)))?;
+    let Audit { undefined, outside } = appraisal.audit.clone();
     let undefined = undefined
-        .map(|share| undefined_samples(evaluator, share, &assessment.probability(), listing, span))
+        .map(|share| undefined_samples(evaluator, share, &appraisal.probability, listing, span))
         .transpose()?;
     let outside = outside
         .into_iter()

@@ -5,3 +5,5 @@ pub mod audit;
 pub mod inputs;
 pub mod reliability;
 pub mod statistics;
+
+pub mod holding;

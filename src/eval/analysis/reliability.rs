@@ -1,6 +1,9 @@
 //! Questions about failure. Each gives `None` while the script is only being checked.
 
+use super::ask::appraisal_of;
+use crate::engine::analysis::{Appraisal, FailureQuestion};
 use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::ask::{ask, is_due};
@@ -34,30 +37,39 @@ pub fn probability_of(
     event: Term,
     span: Span,
 ) -> Fallible<Option<Probability>> {
-    estimate_probability(evaluator, event, DEFAULT_METHOD, span)
+    estimate_probability(evaluator, [event, Term::TRUE], DEFAULT_METHOD, span)
 }
 
 pub fn estimate_probability(
     evaluator: &mut Evaluator,
-    event: Term,
+    [failure, given]: [Term; 2],
     method: Method,
     span: Span,
 ) -> Fallible<Option<Probability>> {
-    if !is_due(evaluator, &[event], span)? {
+    if !is_due(evaluator, &[failure, given], span)? {
         return Ok(None);
     }
-    let assessment = assess(evaluator, event, method, span)?;
-    audited(evaluator, &assessment, Listing::NumberOnly, span)?;
-    account_for(evaluator, &assessment, span);
-    Ok(Some(assessment.probability()))
+    let (appraisal, _) = assess(
+        evaluator,
+        FailureQuestion {
+            failure,
+            given,
+            method,
+            asks_why: false,
+        },
+        span,
+    )?;
+    audited(evaluator, &appraisal, Listing::NumberOnly, span)?;
+    account_for(evaluator, &appraisal, span);
+    Ok(Some(appraisal.probability.clone()))
 }
 
 fn assess(
     evaluator: &mut Evaluator,
-    event: Term,
-    method: Method,
+    question: FailureQuestion,
     span: Span,
-) -> Fallible<Assessment> {
+) -> Fallible<(Rc<Appraisal>, Option<Assessment>)> {
+    let event = question.failure;
     // A comparison with a probability has left a certain event, which says nothing of its origin.
     let compared = evaluator.calls.dependencies().compared_probability();
     warn_of_inner_probability(
@@ -66,25 +78,32 @@ fn assess(
         compared.filter(|_| event.node().is_none()),
         span,
     );
-    ask(evaluator, span, |analyser| analyser.assess(event, method))
+    appraisal_of(evaluator, question, span)
 }
 
 pub fn reliability_of(
     evaluator: &mut Evaluator,
-    failure: Term,
+    [failure, given]: [Term; 2],
     method: Method,
     span: Span,
 ) -> Fallible<Option<ReliabilityAnalysis>> {
-    if !is_due(evaluator, &[failure], span)? {
+    if !is_due(evaluator, &[failure, given], span)? {
         return Ok(None);
     }
-    let assessment = assess(evaluator, failure, method, span)?;
-    let (undefined, validity) = audited(evaluator, &assessment, listing(evaluator, span), span)?;
-    let mut notes = account_for(evaluator, &assessment, span);
-    let design_point = assessment.design_point(&evaluator.model, &mut notes);
-    let sensitivities = design_point
-        .iter()
-        .flat_map(|point| assessment.sensitivities(&evaluator.model, point));
+    let question = FailureQuestion {
+        failure,
+        given,
+        method,
+        asks_why: true,
+    };
+    let (appraisal, assessment) = assess(evaluator, question, span)?;
+    let (undefined, validity) = audited(evaluator, &appraisal, listing(evaluator, span), span)?;
+    let mut notes = account_for(evaluator, &appraisal, span);
+    notes.extend_from_slice(&appraisal.design_notes);
+    let (design_point, sensitivities) = (
+        appraisal.design_point.clone(),
+        appraisal.sensitivities.iter().cloned(),
+    );
     let (numbers, variables): (Vec<u32>, Vec<Influence>) = sensitivities
         .filter_map(|each| Some((each.variable, influence(evaluator, each)?)))
         .unzip();
@@ -106,13 +125,13 @@ pub fn reliability_of(
     let mut alike_variables: Vec<(Influence, usize)> = alike.collect();
     alike_variables.sort_by(|first, second| second.0.alpha.abs().total_cmp(&first.0.alpha.abs()));
     let result = Rc::new(Reliability {
-        probability: assessment.probability(),
-        method: assessment.method().into(),
-        evaluations: assessment.evaluations(),
+        probability: appraisal.probability.clone(),
+        method: appraisal.method.into(),
+        evaluations: appraisal.evaluations,
         notes,
         variables,
         alike_variables,
-        ranking: assessment.ranking(&evaluator.model),
+        ranking: appraisal.ranking.clone(),
         trees: Vec::new(),
         components: Vec::new(),
         cut_sets: None,
@@ -123,7 +142,8 @@ pub fn reliability_of(
     Ok(Some(ReliabilityAnalysis {
         result,
         design_point,
-        assessment,
+        question,
+        assessment: assessment.map(OnceCell::from).unwrap_or_default(),
     }))
 }
 
@@ -142,6 +162,22 @@ fn influence(evaluator: &Evaluator, sensitivity: Sensitivity) -> Option<Influenc
     })
 }
 
+/// What further questions about an analysis start from. The same seed gives it again.
+fn assessment_of<'a>(
+    evaluator: &mut Evaluator,
+    found: &'a ReliabilityAnalysis,
+    span: Span,
+) -> Fallible<&'a Assessment> {
+    if let Some(assessment) = found.assessment.get() {
+        return Ok(assessment);
+    }
+    let FailureQuestion {
+        failure, method, ..
+    } = found.question;
+    let assessment = ask(evaluator, span, |analyser| analyser.assess(failure, method))?;
+    Ok(found.assessment.get_or_init(|| assessment))
+}
+
 /// A result with its outcomes, components and cut sets, which take further analyses.
 pub fn detailed(
     evaluator: &mut Evaluator,
@@ -149,12 +185,11 @@ pub fn detailed(
     span: Span,
 ) -> Fallible<Reliability> {
     let result = (*found.result).clone();
-    if !is_due(evaluator, &[], span)? {
+    if !is_due(evaluator, &[], span)? || found.question.given != Term::TRUE {
         return Ok(result);
     }
-    let parts = ask(evaluator, span, |analyser| {
-        analyser.break_down(&found.assessment)
-    })?;
+    let assessment = assessment_of(evaluator, found, span)?;
+    let parts = ask(evaluator, span, |analyser| analyser.break_down(assessment))?;
     Ok(Reliability {
         trees: parts.trees,
         components: parts.components,
@@ -168,9 +203,15 @@ pub fn components_of(
     found: &ReliabilityAnalysis,
     span: Span,
 ) -> Fallible<Vec<(Term, Component)>> {
-    ask(evaluator, span, |analyser| {
-        analyser.components(&found.assessment)
-    })
+    if found.question.given != Term::TRUE {
+        let problem = "an analysis with `given` has no importances";
+        return evaluator.fail(
+            Diagnostic::error("impossible-value", span, problem)
+                .hint("ask for those of `failure and condition`"),
+        );
+    }
+    let assessment = assessment_of(evaluator, found, span)?;
+    ask(evaluator, span, |analyser| analyser.components(assessment))
 }
 
 pub fn all_cut_sets(
@@ -190,12 +231,14 @@ pub fn reliability_over_time(
     span: Span,
 ) -> Fallible<Option<Analysed>> {
     let failure = (question.fails_within)(evaluator, question.until)?;
-    let Some(found) = reliability_of(evaluator, failure, question.method, span)? else {
+    let Some(found) = reliability_of(evaluator, [failure, Term::TRUE], question.method, span)?
+    else {
         return Ok(None);
     };
     let mut result = detailed(evaluator, &found, span)?;
+    let assessment = assessment_of(evaluator, &found, span)?;
     let mut history = ask(evaluator, span, |analyser| {
-        Ok(analyser.begin_history(&found.assessment, question.failure_time, question.until))
+        Ok(analyser.begin_history(assessment, question.failure_time, question.until))
     })?;
     while let Some(end) = history.next_end() {
         let failure = (question.fails_within)(evaluator, end)?;
@@ -230,25 +273,25 @@ fn listing(evaluator: &Evaluator, span: Span) -> Listing {
 }
 
 /// Records how an estimate was made, raises its warnings and returns its notes.
-fn account_for(evaluator: &mut Evaluator, assessment: &Assessment, span: Span) -> Vec<String> {
-    let total = assessment.probability();
+fn account_for(evaluator: &mut Evaluator, appraisal: &Appraisal, span: Span) -> Vec<String> {
+    let total = appraisal.probability.clone();
     let provenance = Provenance {
         span: evaluator.user_span(span),
-        method: assessment.method().into(),
-        evaluations: assessment.evaluations(),
+        method: appraisal.method.into(),
+        evaluations: appraisal.evaluations,
         cov: total.cov,
         accuracy: total.accuracy,
         probability: Some(total.clone()),
     };
     evaluator.calls.dependencies_mut().add(provenance);
     let mut notes = Vec::new();
-    if !assessment.estimated_inputs().is_empty() {
-        let names = enumerate(assessment.estimated_inputs(), "and");
+    if !appraisal.estimated_inputs.is_empty() {
+        let names = enumerate(&appraisal.estimated_inputs, "and");
         notes.push(format!(
             "The accuracy includes that of the estimates which gave {names}."
         ));
     }
-    let Some((remarks, warnings)) = assessment.remarks() else {
+    let Some((remarks, warnings)) = &appraisal.remarks else {
         return match (total.accuracy, total.pf) {
             (Accuracy::Exact, 0.0) => vec!["Failure is impossible.".into()],
             (Accuracy::Exact, _) if total.beta == f64::NEG_INFINITY => {

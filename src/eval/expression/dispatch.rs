@@ -215,7 +215,8 @@ fn comprehend(
                 evaluator,
                 &items,
                 (&name.text, name.span),
-                |evaluator, index| {
+                results,
+                |evaluator, index, results| {
                     let inner = scope.with(&name.text, items[index].clone(), None);
                     let outer = evaluator.calls.extend_name([NamePart::Index(index)]);
                     let result = evaluator.nested(span, |evaluator| {

@@ -25,7 +25,7 @@ pub fn evaluate_event_tree(evaluator: &mut Evaluator, root: &Branch, scope: &Sco
     let grown = grow(evaluator, root, &[], &mut leaves, scope)?;
     let cases = leaves
         .iter()
-        .map(|(leaf, _)| (leaf.label.clone(), leaf.reached))
+        .map(|(leaf, _)| ((*leaf.label).into(), leaf.reached))
         .collect();
     let name = evaluator.calls.name();
     let leaves = leaves.into_iter().map(|(leaf, _)| leaf).collect();
@@ -76,7 +76,7 @@ fn add_leaf(
 ) -> Fallible<()> {
     let (path, arms): (Vec<Term>, _) = path.into_iter().unzip();
     evaluator.spend(leaves.len() / 4, label.span)?;
-    if let Some((_, earlier)) = leaves.iter().find(|(leaf, _)| leaf.label == label.text) {
+    if let Some((_, earlier)) = leaves.iter().find(|(leaf, _)| *leaf.label == *label.text) {
         let hint = "each outcome of a tree needs a label of its own";
         return evaluator.fail(duplicate("duplicate-name", label, *earlier).hint(hint));
     }
@@ -84,7 +84,7 @@ fn add_leaf(
     let reached = path.iter().fold(Term::TRUE, both);
     leaves.push((
         Leaf {
-            label: label.text.clone(),
+            label: (*label.text).into(),
             path,
             arms,
             reached,

@@ -15,6 +15,8 @@ use crate::units::Unit;
 /// The value of a top-level name, used at `span`.
 pub fn force(evaluator: &mut Evaluator, id: GlobalId, span: Span) -> Fallible {
     match evaluator.program.global(id).state {
+        // What a rehearsal reports is dropped, and a name reports only once.
+        GlobalState::Unforced if evaluator.schedule.is_rehearsing() => return Err(Failed),
         GlobalState::Unforced => evaluate_global(evaluator, id),
         GlobalState::Forcing => return circular(evaluator, id, span),
         _ => {}

@@ -1,5 +1,6 @@
 //! The questions that a script can ask about failure.
 
+use crate::eval::analysis::holding::{held_variables, probability_holding};
 use std::rc::Rc;
 
 use crate::diagnostic::Diagnostic;
@@ -82,9 +83,36 @@ pub fn method(call: &Call) -> Method {
     }
 }
 
+/// The event of a parameter, and what is `given`.
+fn events(call: &Call, parameter: &str) -> [Term; 2] {
+    [
+        call.get(parameter),
+        call.optional("given")
+            .map_or(Term::TRUE, |(given, _)| given),
+    ]
+}
+
+/// The probability as a function of the variables in `holding`, if there are any.
+fn held_probability(
+    evaluator: &mut Evaluator,
+    call: &Call,
+    events: [Term; 2],
+) -> Fallible<Option<Term>> {
+    let Some((values, span)) = call.optional::<Rc<Vec<Value>>>("holding") else {
+        return Ok(None);
+    };
+    let held = held_variables(evaluator, &values, span)?;
+    (!held.is_empty())
+        .then(|| probability_holding(evaluator, events, &held, method(call), call.span))
+        .transpose()
+}
+
 fn probability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
-    let event = call.get("event");
-    let found = estimate_probability(evaluator, event, method(call), call.span)?;
+    let events @ [event, _] = events(call, "event");
+    if let Some(pf) = held_probability(evaluator, call, events)? {
+        return Ok(Number::plain(pf).into());
+    }
+    let found = estimate_probability(evaluator, events, method(call), call.span)?;
     let Some(probability) = found else {
         return Ok(Number::plain(evaluator.pending()).into());
     };
@@ -111,7 +139,20 @@ pub fn figure(evaluator: &mut Evaluator, value: Option<f64>, unit: &Unit) -> Val
 }
 
 fn reliability(evaluator: &mut Evaluator, call: &Call) -> Fallible {
-    let found = reliability_of(evaluator, call.get("failure"), method(call), call.span)?;
+    let events = events(call, "failure");
+    if let Some(pf) = held_probability(evaluator, call, events)? {
+        let standard = evaluator.model.graph.unary(Unary::NormalQuantile, pf);
+        let beta = evaluator.model.graph.unary(Unary::Negate, standard);
+        let fields = || {
+            [("beta", beta), ("pf", pf)]
+                .map(|(name, term)| (name, Value::from(Number::plain(term))))
+        };
+        let shown = ("_shown", Value::Record(Rc::new(Record::of(fields()))));
+        return Ok(Value::Record(Rc::new(Record::of(
+            fields().into_iter().chain([shown]),
+        ))));
+    }
+    let found = reliability_of(evaluator, events, method(call), call.span)?;
     let result = found.as_ref().map(|found| &found.result);
     let plain = |evaluator: &mut Evaluator, value| figure(evaluator, value, &Unit::plain());
     let [pf, beta] = match result {

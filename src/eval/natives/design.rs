@@ -1,5 +1,9 @@
 //! Design: solving for an input, and sweeping over one.
 
+use super::minimize::minimize;
+use super::sample_roots::solve_in_each_sample;
+use super::trials::{as_trial, between, comparable_result};
+use crate::eval::state::evaluator::Failed;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Span};
@@ -7,10 +11,8 @@ use crate::engine::findings::Accuracy;
 use crate::engine::findings::EstimateError;
 use crate::engine::numeric::root::{Bracket, Damping};
 use crate::eval::expression::call::call_value;
-use crate::eval::operations::arithmetic::common_unit;
-use crate::eval::operations::coercion::{expect_certain, expect_number};
+use crate::eval::operations::coercion::expect_certain;
 use crate::eval::operations::estimates::undecided;
-use crate::eval::operations::quantities::fit;
 use crate::eval::operations::rows::for_each_row;
 use crate::eval::state::evaluator::{Evaluator, Fallible, Phase};
 use crate::eval::state::natives::{Call, Native};
@@ -38,53 +40,35 @@ struct Trial {
 
 struct RootSearch<'a> {
     evaluator: &'a mut Evaluator,
-    function: Value,
+    call: &'a Call<'a>,
     unit: Unit,
     wanted: Number,
     span: Span,
     is_noisy: bool,
+    /// The function gave an uncertain result.
+    is_uncertain: bool,
     trials: Vec<Trial>,
 }
 
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "solve" => solve,
+        "minimize" => minimize,
         "sweep" => sweep,
         _ => return None,
     })
 }
 
 impl RootSearch<'_> {
-    fn result(&mut self, input: f64) -> Fallible<Number> {
-        let evaluator = &mut *self.evaluator;
-        let argument = ArgumentValue::new(Number::new(input, self.unit.clone()), self.span);
-        let result = call_value(evaluator, self.function.clone(), &[argument], self.span)?;
-        let result = expect_number(evaluator, result, self.span)?;
-        if !self.wanted.fits_any_unit {
-            fit(
-                evaluator,
-                &result,
-                &self.wanted.unit,
-                self.span,
-                "to be compared with `equals`, the function's result",
-            )?;
-        }
-        Ok(result)
-    }
-
-    /// The warnings, estimates and figures of a trial are dropped: only those at the solution matter.
     fn trial(&mut self, input: f64) -> Fallible<Trial> {
         let evaluator = &mut *self.evaluator;
-        let (dependencies, diagnostics) = (
-            evaluator.calls.dependencies().checkpoint(),
-            evaluator.diagnostics.len(),
-        );
-        let exposures = evaluator.exposures.all().len();
-        let result = self.result(input)?;
-        let evaluator = &mut *self.evaluator;
-        evaluator.exposures.truncate(exposures);
-        evaluator.diagnostics.withdraw_warnings(diagnostics);
-        let made = evaluator.calls.dependencies_mut().roll_back(dependencies);
+        let (result, made) = as_trial(evaluator, |evaluator| {
+            comparable_result(evaluator, self.call, Number::new(input, self.unit.clone()))
+        })?;
+        self.is_uncertain = evaluator.model.graph.is_random(result.term);
+        if self.is_uncertain {
+            return Err(Failed);
+        }
         self.is_noisy |= made
             .iter()
             .any(|estimate| estimate.accuracy == Accuracy::Sampled);
@@ -166,37 +150,50 @@ impl RootSearch<'_> {
 }
 
 fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
-    let (bounds, between) = (
-        call.items::<Number>("between"),
-        call.placed::<Value>("between").1,
+    let ([first, second], between) = between(evaluator, call)?;
+    let (wanted, span) = (
+        call.get::<Number>("equals"),
+        call.placed::<Value>("function").1,
     );
-    let [first, second] = bounds.as_slice() else {
-        let problem = "`between` needs two values, as in `[6 mm, 30 mm]`";
-        return evaluator.fail(Diagnostic::error("impossible-value", between, problem));
-    };
-    let unit = common_unit(evaluator, first, second, "the ends of `between`")?;
-    let mut limits = [first, second].map(|(bound, _)| bound.term.constant().unwrap_or(f64::NAN));
+    let terms = [first.term, second.term, wanted.term];
+    if terms
+        .iter()
+        .any(|term| evaluator.model.graph.is_random(*term))
+    {
+        return solve_in_each_sample(evaluator, call);
+    }
+    for term in terms {
+        expect_certain(evaluator, term, call.span, "`solve`")?;
+    }
+    let mut limits = [first.term, second.term].map(|end| end.constant().unwrap_or(f64::NAN));
     limits.sort_by(f64::total_cmp);
-    let (function, span) = call.placed::<Value>("function");
-    let mut search = RootSearch {
-        evaluator,
-        function,
-        unit,
-        wanted: call.get("equals"),
-        span,
-        is_noisy: false,
-        trials: Vec::new(),
-    };
-    if search.evaluator.phase != Phase::Running {
-        let diagnostics = search.evaluator.diagnostics.len();
-        let exposures = search.evaluator.exposures.all().len();
-        let result = search.result(limits[0])?;
-        search.evaluator.exposures.truncate(exposures);
-        search.evaluator.diagnostics.withdraw_warnings(diagnostics);
-        if search.evaluator.model.graph.is_pending(result.term) {
-            return Ok(Number::new(search.evaluator.pending(), search.unit).into());
+    if evaluator.phase != Phase::Running {
+        let (result, _) = as_trial(evaluator, |evaluator| {
+            comparable_result(evaluator, call, first.like(limits[0]))
+        })?;
+        let graph = &evaluator.model.graph;
+        if graph.is_pending(result.term) && !graph.is_random(result.term) {
+            return Ok(first.like(evaluator.pending()).into());
         }
     }
+    let mut search = RootSearch {
+        evaluator,
+        call,
+        unit: first.unit,
+        wanted,
+        span,
+        is_noisy: false,
+        is_uncertain: false,
+        trials: Vec::new(),
+    };
+    match certain_root(&mut search, limits, between) {
+        Err(Failed) if search.is_uncertain => solve_in_each_sample(search.evaluator, call),
+        other => other,
+    }
+}
+
+fn certain_root(search: &mut RootSearch, limits: [f64; 2], between: Span) -> Fallible {
+    let call = search.call;
     let ends = [search.trial(limits[0])?, search.trial(limits[1])?];
     if ends[0].excess * ends[1].excess > 0.0 {
         let problem = format!(
@@ -237,12 +234,16 @@ fn solve(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     } else if search.is_noisy && low.excess != high.excess {
         root = low.input + (high.input - low.input) * low.excess / (low.excess - high.excess);
     }
-    let result = search.result(root)?;
+    let result = comparable_result(
+        search.evaluator,
+        call,
+        Number::new(root, search.unit.clone()),
+    )?;
     if result.estimate_error.bound.is_some() {
         undecided(search.evaluator, call.span);
     }
     let error = search.error_of(root, &result);
-    let mut root = Number::new(root, search.unit);
+    let mut root = Number::new(root, search.unit.clone());
     if search.is_noisy || error > 0.0 {
         root.estimate_error = EstimateError {
             error: (error / root.term.constant().map_or(1.0, f64::abs)) as f32,
@@ -260,39 +261,45 @@ fn sweep(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     };
     let (inputs, place) = call.placed::<Rc<Vec<Value>>>("over");
     let mut rows = Vec::new();
-    for_each_row(evaluator, &inputs, (&heading, place), |evaluator, index| {
-        let input = inputs[index].clone();
-        let result = call_value(
-            evaluator,
-            function.clone(),
-            &[ArgumentValue::new(input.clone(), place)],
-            span,
-        )?;
-        let mut columns = vec![(heading.clone(), input)];
-        match result {
-            Value::Record(record) if record.kind.is_none() || record.analysed.is_some() => {
-                let is_column = |name: &str, value: &Value| {
-                    name != &*heading
-                        && name != "evaluations"
-                        && !matches!(value, Value::Function(_))
-                };
-                let fields = record
-                    .public_fields()
-                    .filter(|field| !field.is_input && is_column(&field.name, &field.value));
-                columns.extend(fields.map(|field| (field.name.clone(), field.value.clone())));
-            }
-            other => columns.push((
-                if &*heading == "result" {
-                    "output"
-                } else {
-                    "result"
+    for_each_row(
+        evaluator,
+        &inputs,
+        (&heading, place),
+        &mut rows,
+        |evaluator, index, rows| {
+            let input = inputs[index].clone();
+            let result = call_value(
+                evaluator,
+                function.clone(),
+                &[ArgumentValue::new(input.clone(), place)],
+                span,
+            )?;
+            let mut columns = vec![(heading.clone(), input)];
+            match result {
+                Value::Record(record) if record.kind.is_none() || record.analysed.is_some() => {
+                    let is_column = |name: &str, value: &Value| {
+                        name != &*heading
+                            && name != "evaluations"
+                            && !matches!(value, Value::Function(_))
+                    };
+                    let fields = record
+                        .public_fields()
+                        .filter(|field| !field.is_input && is_column(&field.name, &field.value));
+                    columns.extend(fields.map(|field| (field.name.clone(), field.value.clone())));
                 }
-                .into(),
-                other,
-            )),
-        }
-        rows.push(Value::Record(Rc::new(Record::of(columns))));
-        Ok(())
-    })?;
+                other => columns.push((
+                    if &*heading == "result" {
+                        "output"
+                    } else {
+                        "result"
+                    }
+                    .into(),
+                    other,
+                )),
+            }
+            rows.push(Value::Record(Rc::new(Record::of(columns))));
+            Ok(())
+        },
+    )?;
     Ok(Value::list(rows))
 }

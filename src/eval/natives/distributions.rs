@@ -386,7 +386,7 @@ fn truncated(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     if let (Distribution::Empirical(values), Some(low), Some(high)) =
         (&inner, lower.constant(), upper.constant())
     {
-        let kept: Rc<[f64]> = values
+        let kept: std::sync::Arc<[f64]> = values
             .iter()
             .copied()
             .filter(|value| (low..=high).contains(value))

@@ -12,15 +12,18 @@ mod events;
 mod files;
 mod fitting;
 mod lists;
+mod minimize;
 mod moments;
 mod numbers;
 mod over_time;
 mod processes;
+mod sample_roots;
 mod schedules;
 mod sections;
 mod statistics;
 mod systems;
 mod texts;
+mod trials;
 
 use crate::eval::state::natives::Native;
 

@@ -1,6 +1,7 @@
 //! `~`: drawing a random variable from a distribution.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::alternatives::for_each_case;
 use super::conditions::marked;
@@ -104,7 +105,11 @@ fn variable_at(
 }
 
 /// A drawn choice, from the event of each option.
-fn chosen(cases: Vec<(Rc<str>, Term)>) -> Value {
+fn chosen(cases: Vec<(Arc<str>, Term)>) -> Value {
+    let cases: Vec<(Rc<str>, Term)> = cases
+        .iter()
+        .map(|(label, event)| ((**label).into(), *event))
+        .collect();
     let value = cases.iter().rev().fold(None, |later, (label, event)| {
         let yes = Value::Text(label.clone());
         Some(match later {
@@ -122,4 +127,12 @@ fn chosen(cases: Vec<(Rc<str>, Term)>) -> Value {
         cases,
         value,
     }))
+}
+
+/// A variable without a distribution, which stands for the input of a function that is solved.
+pub fn unknown(evaluator: &mut Evaluator, span: Span) -> (u32, Term) {
+    let index = variable_at(evaluator, span, u64::MAX, Vec::new());
+    let term = evaluator.model.graph.standard(index);
+    evaluator.note_use(&[term]);
+    (index, term)
 }

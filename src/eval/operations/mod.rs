@@ -15,3 +15,5 @@ pub mod quantities;
 pub mod rows;
 
 pub mod help;
+
+pub mod rehearsal;

@@ -1,6 +1,7 @@
 //! Working through the items of a comprehension or a sweep.
 
 use super::brief::brief_row;
+use super::rehearsal::rehearse;
 use crate::diagnostic::{Label, Span};
 use crate::engine::numeric::mix;
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
@@ -8,6 +9,8 @@ use crate::eval::value::Value;
 
 /// After this many errors, the rest of a list is not looked at.
 const MAX_ERRORS: usize = 5;
+/// The items whose analyses are answered together.
+const MAX_REHEARSED: usize = 512;
 
 /// Runs `action` for each item, which the variable `name` at `span` stands for. An error names its
 /// item, and a few more bad items are looked for.
@@ -15,7 +18,8 @@ pub fn for_each_row(
     evaluator: &mut Evaluator,
     items: &[Value],
     (name, span): (&str, Span),
-    mut action: impl FnMut(&mut Evaluator, usize) -> Fallible<()>,
+    results: &mut Vec<Value>,
+    mut action: impl FnMut(&mut Evaluator, usize, &mut Vec<Value>) -> Fallible<()>,
 ) -> Fallible<()> {
     let is_users = !evaluator.program.is_standard(span.file);
     // Through a recursion, a short list can stand for any amount of work.
@@ -24,12 +28,34 @@ pub fn for_each_row(
         .budget
         .begin_list(if is_users { items.len() } else { 1 });
     let identity = evaluator.calls.identity();
-    let (first, first_raised) = (
+    let (mut rehearsed, mut misses) = (0, evaluator.schedule.misses());
+    let (first, mut first_raised) = (
         evaluator.diagnostics.len(),
         evaluator.diagnostics.errors_raised(),
     );
     let mut result = Ok(());
     for (index, item) in items.iter().enumerate() {
+        // If the last item ran an analysis, the next ones are likely to.
+        if evaluator.schedule.misses() > misses
+            && !evaluator.schedule.is_rehearsing()
+            && index >= rehearsed
+            && index + 1 < items.len()
+        {
+            rehearsed = items.len().min(index + MAX_REHEARSED);
+            let raised = evaluator.diagnostics.errors_raised();
+            rehearse(
+                evaluator,
+                index..rehearsed,
+                items.len(),
+                span,
+                &mut |evaluator, index| {
+                    evaluator.calls.set_identity(mix(identity, index as u64));
+                    let _dropped = action(evaluator, index, &mut Vec::new());
+                },
+            );
+            first_raised += evaluator.diagnostics.errors_raised() - raised;
+        }
+        misses = evaluator.schedule.misses();
         let (count, raised) = (
             evaluator.diagnostics.len(),
             evaluator.diagnostics.errors_raised(),
@@ -37,7 +63,7 @@ pub fn for_each_row(
         let usage = evaluator.budget.usage(evaluator.model.graph.len());
         evaluator.calls.set_identity(mix(identity, index as u64));
         let outcome =
-            evaluator.concerning(item.row().cloned(), |evaluator| action(evaluator, index));
+            evaluator.concerning(item.row().cloned(), |evaluator| action(evaluator, index, results));
         if outcome.is_ok() {
             if is_schedule {
                 evaluator
@@ -47,6 +73,9 @@ pub fn for_each_row(
             continue;
         }
         result = Err(Failed);
+        if evaluator.schedule.is_rehearsing() && evaluator.schedule.misses() > misses {
+            continue;
+        }
         let now_raised = evaluator.diagnostics.errors_raised();
         // Without an error of its own, the item rests on a failed name or waits for an analysis.
         if !is_schedule || now_raised == raised {
@@ -66,6 +95,9 @@ pub fn for_each_row(
     }
     evaluator.calls.set_identity(identity);
     evaluator.budget.end_list(outer);
+    if rehearsed > 0 {
+        evaluator.host().end_progress();
+    }
     result
 }
 

@@ -102,6 +102,11 @@ impl Budget {
         }
     }
 
+    /// Takes back the steps of a rehearsal, which the real evaluation spends again.
+    pub fn forget_steps(&mut self, before: &Usage) {
+        self.steps = self.steps.min(before.steps);
+    }
+
     fn counted_nodes(&self, nodes: usize) -> usize {
         nodes.saturating_sub(self.analysis_nodes + self.list_nodes)
     }

@@ -1,5 +1,6 @@
 //! The state of an evaluation, and how it reports faults.
 
+use super::schedule::Schedule;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -51,6 +52,7 @@ pub struct Evaluator {
     pub source_map: SourceMap,
     pub exposures: Exposures,
     pub probabilities: AskedProbabilities,
+    pub schedule: Schedule,
     pub natives: Natives,
     pub calls: CallState,
     pub diagnostics: Diagnostics,
@@ -68,6 +70,7 @@ impl Evaluator {
             model: Model::default(),
             source_map: SourceMap::default(),
             exposures: Exposures::default(),
+            schedule: Schedule::default(),
             probabilities: AskedProbabilities::default(),
             natives,
             calls: CallState::default(),
@@ -91,6 +94,7 @@ impl Evaluator {
     /// Starts on a top-level statement or on a question from outside, with a fresh budget.
     pub fn begin(&mut self, calls: CallState) {
         self.budget.renew();
+        self.schedule.forget();
         self.calls = calls;
     }
 

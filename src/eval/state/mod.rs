@@ -7,4 +7,5 @@ pub mod evaluator;
 pub mod exposures;
 pub mod natives;
 pub mod probabilities;
+pub mod schedule;
 pub mod source_map;

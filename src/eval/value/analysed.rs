@@ -1,5 +1,7 @@
 //! What the result of an analysis holds besides its fields, and which analyses a value rests on.
 
+use crate::engine::analysis::FailureQuestion;
+use std::cell::OnceCell;
 use std::num::NonZeroU16;
 use std::rc::Rc;
 
@@ -20,7 +22,9 @@ pub enum Analysed {
 pub struct ReliabilityAnalysis {
     pub result: Rc<Reliability>,
     pub design_point: Option<DesignPoint>,
-    pub assessment: Assessment,
+    pub question: FailureQuestion,
+    /// Empty if the analysis ran beside others, until its parts are asked for.
+    pub assessment: OnceCell<Assessment>,
 }
 
 /// The analyses that a value rests on.

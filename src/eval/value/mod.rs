@@ -312,7 +312,12 @@ impl Shape {
         match self {
             Shape::Continuous(distribution, _) => Law::Continuous(distribution.clone()),
             Shape::Chance(probability) => Law::Chance(*probability),
-            Shape::Choice(options) => Law::Choice(options.clone()),
+            Shape::Choice(options) => Law::Choice(
+                options
+                    .iter()
+                    .map(|(label, share)| ((**label).into(), *share))
+                    .collect(),
+            ),
         }
     }
 }

@@ -25,6 +25,13 @@ const MAX_WORK: f64 = 2e-3 * SECOND;
 const PILOT_VALUES: usize = 24;
 const PILOT_SAMPLES: usize = 6;
 
+pub struct HeldEstimate {
+    pub term: Term,
+    /// The usual sampling error of one value.
+    pub cov: f64,
+    pub warnings: Vec<Warning>,
+}
+
 struct HeldProbability {
     plan: Step,
     classes: Classes,
@@ -81,7 +88,7 @@ pub fn probability_holding(
     held: &[u32],
     target_cov: f64,
     control: &Control,
-) -> Result<Option<(Term, Vec<Warning>)>, MethodError> {
+) -> Result<Option<HeldEstimate>, MethodError> {
     let mut free = model.standards_in(event);
     free.retain(|standard| held.binary_search(standard).is_err());
     free.sort_unstable();
@@ -150,8 +157,9 @@ pub fn probability_holding(
         cost: samples * work,
         evaluate: Box::new(evaluate),
     };
-    Ok(Some((
-        model.graph.nested(Arc::new(function), &inputs),
+    Ok(Some(HeldEstimate {
+        term: model.graph.nested(Arc::new(function), &inputs),
+        cov,
         warnings,
-    )))
+    }))
 }

@@ -23,7 +23,7 @@ mod shares;
 mod tests;
 mod trace;
 
-pub use held::probability_holding;
+pub use held::{HeldEstimate, probability_holding};
 pub use opening::{Opened, counted};
 pub use shares::SystemFindings;
 

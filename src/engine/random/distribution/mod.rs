@@ -7,7 +7,7 @@ mod tails;
 #[cfg(test)]
 mod tests;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub use family::Family;
 
@@ -56,7 +56,7 @@ pub enum Distribution {
         upper: Term,
     },
     /// Values in rising order, each as likely as any other.
-    Empirical(Rc<[f64]>),
+    Empirical(Arc<[f64]>),
     Truncated {
         inner: Box<Distribution>,
         lower: Term,
