@@ -81,3 +81,15 @@ let board = {question}"
     );
     assert_eq!(solved, figure("time(20 mm)"));
 }
+
+#[test]
+fn analyses_side_by_side_have_the_digits_of_each_alone() {
+    let model = "let load ~ gumbel(mean: 150 kN, cov: 0.2)
+let quality ~ lognormal(mean: 1, cov: 0.1)
+fn pf(strength) = text(round(1e12 * probability(quality * strength * 1 kN < load)))";
+    let printed = |last: &str| run(&format!("{model}\nprint {last}"), &[]).0.stdout;
+    let alone = printed("[pf(250), pf(300), pf(350), pf(400), pf(450)]");
+    let together = printed("[pf(each) for each in range(250, 450, step: 50)]");
+    assert!(alone.starts_with("[\""), "{alone}");
+    assert_eq!(together.lines().next(), alone.lines().next());
+}
