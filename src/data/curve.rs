@@ -4,6 +4,9 @@ use super::heading::trailing_unit;
 use super::{Cell, DataColumn, DecimalMark, Fault};
 use crate::units::{Dimension, Unit};
 
+/// A log whose first time is later than this, in seconds, gets a warning.
+const LATEST_START: f64 = 60.0;
+
 /// The values of a repeated time follow one another within this many seconds.
 const JUMP: f64 = 1e-3;
 
@@ -144,11 +147,18 @@ fn from_ignition<'a>(
     warnings: &mut Vec<Fault>,
 ) -> Result<Vec<Reading<'a>>, Fault> {
     let early = readings.partition_point(|reading| reading.time < 0.0);
+    let hint = "if the fire does not start at time 0, shift the times in the file";
     if early == 0 {
+        // A logger may well skip the reading at time 0.
+        if let [first, second, ..] = readings[..]
+            && first.time > LATEST_START.max(2.0 * (second.time - first.time))
+        {
+            let problem = "the log starts late, so its first value is taken to hold from time 0";
+            warnings.push(first.cell.fault(problem, hint));
+        }
         return Ok(readings);
     }
     let (first, before) = (readings[0].cell, readings[early - 1]);
-    let hint = "if the fire does not start at time 0, shift the times in the file";
     let Some(&after) = readings.get(early) else {
         return Err(first.fault("all times are negative, but a curve starts at time 0", hint));
     };

@@ -12,7 +12,8 @@ pub(super) const CORNER_GAP: f64 = 1e-12;
 
 /// The steps that a lane may take along a curve, apart from those that corners cause.
 const MAX_STEPS: usize = 4000;
-const MAX_STEPS_PER_CORNER: usize = 10;
+/// A formula of a noisy log may jump between any two readings, and each jump takes many short steps.
+const MAX_STEPS_PER_CORNER: usize = 60;
 
 /// Up to this many corners are faster compared than searched.
 const FEW_CORNERS: usize = 24;

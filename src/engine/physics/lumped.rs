@@ -163,6 +163,9 @@ impl<Body: Exchange> Lumped<Body> {
 
     /// Keeps the body from cooling in the lanes whose gas is noisy, after a step from `first_gas`.
     fn hold_in_noise(&mut self, first_gas: &Lanes, rises_until: &Lanes, segment: &Segment) {
+        // The step that follows a corner starts just before it.
+        let may_rise =
+            |lane: usize| segment.start[lane] * (1.0 + 3.0 * CORNER_GAP) < rises_until[lane];
         if self.noise.is_empty() {
             let drops_early = vectorised!({
                 let mut drops = 0;
@@ -172,7 +175,7 @@ impl<Body: Exchange> Lumped<Body> {
                         self.columns.gas_rises[1][lane],
                     ];
                     let falls = early.at_most(whole - early) < -0.5 * NEGLIGIBLE as f32;
-                    drops |= u64::from(falls & (segment.start[lane] < rises_until[lane]));
+                    drops |= u64::from(falls & may_rise(lane));
                 }
                 drops != 0
             });
@@ -196,7 +199,7 @@ impl<Body: Exchange> Lumped<Body> {
                 let rise = (held - segment.first[lane]) as f32;
                 (columns.slopes[0][lane], columns.slopes[1][lane]) = (rise, rise);
             }
-            band.observe(&step, segment.start[lane] < rises_until[lane]);
+            band.observe(&step, may_rise(lane));
             columns.holds[lane] = f32::from(!band.is_open());
         }
     }

@@ -67,11 +67,18 @@ pub fn choice(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let Some((items, span)) = call.optional::<Rc<Vec<Value>>>("list") else {
         return of_named_options(evaluator, call);
     };
-    let mut options = Slot::new();
-    for_each_row(evaluator, &items, ("option", span), |evaluator, index| {
-        options.push(listed_option(evaluator, call, &items[index], span)?);
-        Ok(())
-    })?;
+    let mut listed = vec![None; items.len()];
+    for_each_row(
+        evaluator,
+        &items,
+        ("option", span),
+        &mut Vec::new(),
+        |evaluator, index, _| {
+            listed[index] = Some(listed_option(evaluator, call, &items[index], span)?);
+            Ok(())
+        },
+    )?;
+    let mut options: Slot = listed.into_iter().flatten().collect();
     options.extend(call.all("options").iter().cloned());
     // As a call of its own, it passes on the errors of probabilities that are estimates.
     let slots = &[Slot::new(), options];

@@ -18,6 +18,9 @@ use crate::eval::state::natives::{Call, Native};
 use crate::eval::value::function::ArgumentValue;
 use crate::eval::value::{CurveValue, Number, Value, extend_unique};
 
+/// A curve with more corners than this is a log. Its scatter is judged at this many places.
+const LOGGED_CORNERS: usize = 100;
+const SCATTER_PLACES: usize = 15;
 /// A curve reaches its own peak, even if the search for it stops this share short.
 const ROUNDING: f64 = 1e-11;
 
@@ -59,6 +62,7 @@ pub fn find(name: &str) -> Option<Native> {
         "time_to_fall" => {
             |evaluator, call| crossing(evaluator, call, Graph::time_to_fall, ROUNDING)
         }
+        "scatter" => scatter,
         "integral" => integral,
         "running_integral" => running_integral,
         _ => return None,
@@ -109,6 +113,42 @@ fn formula(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         settles: ends,
         conditions,
     })))
+}
+
+/// How far a log's readings lie from the line through their neighbours: the distance that one in
+/// six exceeds. It is 0 for a curve that is no log.
+fn scatter(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    let (curve, model) = (call.get::<Rc<CurveValue>>("curve"), &mut evaluator.model);
+    let corners = model
+        .graph
+        .as_formula(curve.id)
+        .map(|formula| formula.corners);
+    let mut times: Vec<f64> = corners
+        .iter()
+        .flatten()
+        .filter_map(|time| time.constant())
+        .collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let mut distances = vec![0.0];
+    if times.len() > LOGGED_CORNERS {
+        let stride = times.len() / SCATTER_PLACES;
+        let places: Vec<&[f64]> = times.windows(3).step_by(stride).collect();
+        let readings: Vec<Term> = places
+            .concat()
+            .iter()
+            .map(|time| model.graph.at(curve.id, Term::from(*time)))
+            .collect();
+        let values = model.values_at(&readings, &Default::default());
+        let distance = |(times, values): (&&[f64], &[f64])| {
+            let share = (times[1] - times[0]) / (times[2] - times[0]);
+            (values[1] - values[0] - share * (values[2] - values[0])).abs()
+        };
+        distances = places.iter().zip(values.chunks(3)).map(distance).collect();
+        distances.sort_by(f64::total_cmp);
+    }
+    let found = distances[distances.len() * 5 / 6];
+    Ok(Number::new(Term::from(found), curve.unit.difference()).into())
 }
 
 fn valid_until(evaluator: &mut Evaluator, call: &Call) -> Fallible {

@@ -13,6 +13,7 @@ use crate::eval::expression::call::call_value;
 use crate::eval::operations::coercion::{
     expect_certain, expect_event, refuse_long_list, refuse_type, refuse_uncertain,
 };
+use crate::eval::operations::estimates::undecided;
 use crate::eval::operations::rows::for_each_row;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
 use crate::eval::state::natives::{Call, Native};
@@ -144,10 +145,17 @@ fn keys(evaluator: &mut Evaluator, call: &Call) -> Fallible<Vec<(Key, Value)>> {
             _ => None,
         };
         let name = (name.unwrap_or("item"), span);
-        for_each_row(evaluator, &items, name, |evaluator, index| {
-            values[index] = apply(evaluator, function, [items[index].clone()])?;
-            Ok(())
-        })?;
+        values.clear();
+        for_each_row(
+            evaluator,
+            &items,
+            name,
+            &mut values,
+            |evaluator, index, values| {
+                values.push(apply(evaluator, function, [items[index].clone()])?);
+                Ok(())
+            },
+        )?;
     }
     let (mut keys, mut numbers, mut first) = (Vec::new(), Vec::new(), None::<Value>);
     for value in values.into_iter().map(Value::outcome) {
@@ -179,6 +187,17 @@ fn sort(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         (Key::Number(first), Key::Number(second)) => first.total_cmp(second),
         (first, second) => first.partial_cmp(second).unwrap_or(Ordering::Equal),
     });
+    // A bound has a sure place only at the end towards which it is open.
+    let is_unsure = |(place, index): (usize, &usize)| match &keys[*index].1 {
+        Value::Number(key) => key
+            .estimate_error
+            .bound
+            .is_some_and(|way| place != if way.is_lt() { 0 } else { order.len() - 1 }),
+        _ => false,
+    };
+    if order.iter().enumerate().any(is_unsure) {
+        undecided(evaluator, call.span);
+    }
     let sorted = order.into_iter().map(|index| items[index].clone());
     Ok(Value::list(sorted.collect()))
 }

@@ -110,6 +110,16 @@ fn sampling(evaluator: &mut Evaluator, call: &Call) -> Fallible<Sampling> {
 fn statistics(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let (number, span) = (call.get::<Number>("value"), evaluator.user_span(call.span));
     let sampling = sampling(evaluator, call)?;
+    let doubt = number.estimate_error;
+    // A probability has a warning of its own, which names the variables.
+    if number.term.constant().is_some()
+        && doubt.coverage != ErrorCoverage::NoEstimate
+        && doubt.source.is_none()
+    {
+        let problem = "this value is one number from another analysis, so it does not vary";
+        let hint = "that analysis has been taken over all of its variables";
+        evaluator.report(Diagnostic::warning("inner-probability", span, problem).hint(hint));
+    }
     let statistics = statistics_of(evaluator, &number, sampling, span)?;
     let summary = statistics.as_ref().map(|(_, summary)| summary);
     summary.inspect(|summary| account_for_summary(evaluator, summary, span));

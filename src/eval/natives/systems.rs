@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::diagnostic::Diagnostic;
 use crate::engine::findings::{Component, CutSet};
 use crate::engine::graph::Term;
+use crate::eval::analysis::inputs::refuse_bounded_chances;
 use crate::eval::analysis::reliability::{all_cut_sets, components_of};
 use crate::eval::operations::coercion::refuse_type;
 use crate::eval::state::evaluator::{Evaluator, Failed, Fallible};
@@ -22,6 +23,7 @@ pub fn find(name: &str) -> Option<Native> {
 }
 
 fn cut_sets(evaluator: &mut Evaluator, call: &Call) -> Fallible {
+    refuse_bounded_chances(evaluator, call.get("event"), call.span);
     let sets = all_cut_sets(evaluator, call.get("event"), call.span)?.ok_or(Failed)?;
     let row = |set: CutSet| {
         let events = set
@@ -47,6 +49,7 @@ fn importance(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let Some(found) = found else {
         return refuse_type(evaluator, "a `reliability` analysis", &analysis, span);
     };
+    refuse_bounded_chances(evaluator, found.question.failure, call.span);
     let components = components_of(evaluator, found, call.span)?;
     let Some((event, span)) = call.optional::<Term>("of") else {
         return Ok(Value::list(

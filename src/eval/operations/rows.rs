@@ -62,8 +62,9 @@ pub fn for_each_row(
         );
         let usage = evaluator.budget.usage(evaluator.model.graph.len());
         evaluator.calls.set_identity(mix(identity, index as u64));
-        let outcome =
-            evaluator.concerning(item.row().cloned(), |evaluator| action(evaluator, index, results));
+        let outcome = evaluator.concerning(item.row().cloned(), |evaluator| {
+            action(evaluator, index, results)
+        });
         if outcome.is_ok() {
             if is_schedule {
                 evaluator
