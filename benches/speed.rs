@@ -234,6 +234,30 @@ fn typing(_: &Bench) {
     }
 }
 
+fn buildings(bench: &Bench) {
+    let rooms = include_str!("../tests/acceptance/building_rooms.csv");
+    let beams = include_str!("../tests/acceptance/building_beams.csv");
+    bench.write("building_rooms.csv", rooms);
+    bench.write("building_beams.csv", beams);
+    let script = include_str!("../tests/acceptance/building.fire");
+    let (model, _) = script.split_once("analysis building").unwrap();
+    let time = |question: &str, threads: &str| {
+        let path = bench.write("building.fire", &format!("{model}{question}"));
+        seconds(|| output(&mut fire(&["run", &path, "--threads", threads])))
+    };
+    let whole = time(
+        "print probability(any([each.room.burns and fails(each.member, each.room.fire) for each in beams]))",
+        "2",
+    );
+    let sizing = "fn beta(beam, board) = reliability(fails(beam.member with { protection.thickness = board }, beam.room.fire)).beta
+print [find(range(15 mm, 60 mm, step: 5 mm), board => beta(each, board) >= 1.6) for each in beams]";
+    let [alone, side_by_side] = ["1", "2"].map(|threads| time(sizing, threads));
+    println!(
+        "\nOn two threads, the building's pf takes {whole:.1} s, and sizing its beams {side_by_side:.1} s, which is {:.2} of the time on one.",
+        side_by_side / alone
+    );
+}
+
 fn concrete(bench: &Bench) {
     const SAMPLES: u64 = 2000;
     let each = |declarations: &str| {
@@ -301,13 +325,14 @@ fn main() {
     let bench = Bench(TempDir::new().unwrap());
     bench.write("office.fire", &std::fs::read_to_string(OFFICE).unwrap());
     type Part = (&'static str, fn(&Bench));
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         ("fires", fires),
         ("threads", threads),
         ("formulas", formulas),
         ("latency", latency),
         ("typing", typing),
         ("concrete", concrete),
+        ("buildings", buildings),
         ("memory", memory),
     ];
     let wanted: Vec<String> = std::env::args()

@@ -93,3 +93,27 @@ fn pf(strength) = text(round(1e12 * probability(quality * strength * 1 kN < load
     assert!(alone.starts_with("[\""), "{alone}");
     assert_eq!(together.lines().next(), alone.lines().next());
 }
+
+#[test]
+fn a_list_of_analyses_warns_of_its_greatest_share_outside_a_range() {
+    let script = "let u ~ normal(mean: 0, sd: 1)
+fn model(x, limit) = {
+  expect x: x <= limit else \"the model is valid up to its limit\"
+  x
+}
+print [probability(model(u, limit) > 2) for limit in [3, 1, 2.5]]";
+    let warnings = run(script, &[]).0.stderr;
+    assert_eq!(warnings.matches("lie outside").count(), 1, "{warnings}");
+    assert!(warnings.contains("100 % of the failures"), "{warnings}");
+}
+
+#[test]
+fn a_log_that_starts_late_gets_a_warning() {
+    for (rows, is_late) in [("3600,800\n3660,820", true), ("10,25\n20,40", false)] {
+        let folder = Folder::with_examples();
+        folder.write("gas.csv", format!("time [s],gas [C]\n{rows}\n"));
+        folder.write("script.fire", "print read_curve(\"gas.csv\")(0 s)");
+        let run = fire(folder.path(), &["run", "script.fire"], "");
+        assert_eq!(run.stderr.contains("starts late"), is_late, "{run:?}");
+    }
+}

@@ -34,6 +34,8 @@ pub struct Diagnostic {
     pub hints: Vec<String>,
     /// The calls that led here, innermost first.
     pub trace: Vec<Label>,
+    /// Of warnings that differ only in a figure, the one with the greatest is shown.
+    pub figure: Option<f64>,
 }
 
 impl Diagnostic {
@@ -46,6 +48,7 @@ impl Diagnostic {
             labels: Vec::new(),
             hints: Vec::new(),
             trace: Vec::new(),
+            figure: None,
         }
     }
 
@@ -54,6 +57,20 @@ impl Diagnostic {
             severity: Severity::Warning,
             ..Self::error(code, span, message)
         }
+    }
+
+    /// Whether this says what `other` says, with a greater figure.
+    pub fn outweighs(&self, other: &Diagnostic) -> bool {
+        let places = |each: &Diagnostic| {
+            each.labels
+                .iter()
+                .map(|label| label.span)
+                .collect::<Vec<_>>()
+        };
+        other.figure.is_some()
+            && self.figure > other.figure
+            && (self.span, &self.message) == (other.span, &other.message)
+            && places(self) == places(other)
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {

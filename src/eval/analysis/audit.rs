@@ -50,10 +50,13 @@ fn outside_validity(
         evaluator.source_map.condition(breach.tag),
     );
     let analysis = evaluator.user_span(span);
-    // One warning for a limit is enough where each analysis lists its own share.
+    // One warning for a limit is enough where each analysis lists its own share. Of the analyses
+    // of a list, the one with the greatest share is shown.
     let is_known = evaluator.diagnostics.all().iter().any(|earlier| {
         let is_here = earlier.labels.iter().any(|label| label.span == analysis);
-        earlier.span == place && earlier.message == limit && (listing == Listing::Full || is_here)
+        earlier.span == place
+            && earlier.message == limit
+            && (listing == Listing::Full || (is_here && earlier.figure >= Some(breach.share)))
     });
     if breach.share >= NOTABLE_SHARE && !is_known {
         let mut warning = Diagnostic::warning("outside-validity", place, &limit)
@@ -63,6 +66,7 @@ fn outside_validity(
             ))
             .label(analysis, "in this analysis")
             .hint("for those, the result is an extrapolation");
+        warning.figure = Some(breach.share);
         let row = evaluator.source_map.condition_row(breach.tag);
         warning
             .trace

@@ -89,6 +89,12 @@ impl Diagnostics {
     /// All of them, in the order of the files. None are left.
     pub fn take(&mut self) -> Vec<Diagnostic> {
         let mut all = std::mem::take(self).all;
+        let weighed: Vec<_> = all
+            .iter()
+            .filter(|each| each.figure.is_some())
+            .cloned()
+            .collect();
+        all.retain(|each| !weighed.iter().any(|other| other.outweighs(each)));
         all.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         all
     }
