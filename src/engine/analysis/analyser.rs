@@ -6,6 +6,7 @@ use super::components::measure_components;
 use super::context::AnalysisError;
 use super::context::{AnalysisWarning, Answer, Context, Monitor};
 use super::diagram::{all_cut_sets, likeliest_cut_sets};
+use super::fragility::fragility;
 use super::influence::{DesignPoint, Sensitivity, design_point, sensitivities};
 use super::input_error::mean_error;
 use super::model::Model;
@@ -42,6 +43,15 @@ pub struct Breakdown {
 }
 
 impl Assessment {
+    pub(super) fn of(context: &mut Context, failure: Term, method: Method) -> Answer<Assessment> {
+        let cases = estimate_event(context, failure, method)?;
+        Ok(Assessment {
+            failure,
+            method,
+            cases,
+        })
+    }
+
     pub fn probability(&self) -> Probability {
         self.cases.total()
     }
@@ -104,12 +114,7 @@ impl<'a> Analyser<'a> {
     }
 
     pub fn assess(&mut self, failure: Term, method: Method) -> Answer<Assessment> {
-        let cases = estimate_event(&mut self.context, failure, method)?;
-        Ok(Assessment {
-            failure,
-            method,
-            cases,
-        })
+        Assessment::of(&mut self.context, failure, method)
     }
 
     /// How much of a result rests on models that were undefined or outside their range of validity.
@@ -162,6 +167,18 @@ impl<'a> Analyser<'a> {
         held: &[u32],
         target_cov: f64,
     ) -> Answer<HeldEstimate> {
+        if let [only] = held
+            && self
+                .context
+                .model
+                .variables
+                .get(*only)
+                .forms
+                .iter()
+                .all(|form| form.is_continuous())
+        {
+            return fragility(&mut self.context, event, *only, target_cov);
+        }
         let found = self.context.run_method(|model, control| {
             probability_holding(model, event, held, target_cov, control)
         })?;

@@ -11,6 +11,7 @@ mod components;
 mod context;
 mod diagram;
 mod failures;
+mod fragility;
 mod grid;
 mod influence;
 mod input_error;

@@ -186,10 +186,16 @@ impl<Body: Exchange> Lumped<Body> {
         }
         let columns = &mut self.columns;
         for (lane, band) in self.noise.iter_mut().enumerate() {
+            let gas_rise = self.gas[lane] - first_gas[lane];
+            // A sudden drop is taken in parts, and what is deferred is no rise of the gas.
+            let early_gas_rise = match columns.deferred[lane] == 0.0 {
+                true => (columns.has_passed[lane] * columns.gas_rises[0][lane]).into(),
+                false => 0.5 * gas_rise,
+            };
             let step = TakenStep {
                 length: self.time[lane] - segment.start[lane],
-                early_gas_rise: (columns.has_passed[lane] * columns.gas_rises[0][lane]).into(),
-                gas_rise: self.gas[lane] - first_gas[lane],
+                early_gas_rise,
+                gas_rise,
                 steel: [segment.first[lane], self.own[lane]],
                 lag: columns.lag[lane].into(),
             };

@@ -4,7 +4,7 @@ use super::ask::{ask, is_due};
 use super::reliability::{describe, estimate_probability};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::engine::findings::Accuracy;
-use crate::engine::graph::{Binary, Term};
+use crate::engine::graph::{Binary, Term, Unary};
 use crate::engine::methods::{DEFAULT_TARGET_COV, Method};
 use crate::eval::operations::brief::brief;
 use crate::eval::state::evaluator::{Evaluator, Fallible};
@@ -106,11 +106,13 @@ pub fn probability_holding(
     estimate_probability(evaluator, [failure, given], AUDIT_METHOD, span)?;
     evaluator.calls.dependencies_mut().roll_back(checkpoint);
     let joint = evaluator.model.graph.binary(Binary::And, given, failure);
-    let (mut terms, mut cov) = ([Term::from(1.0); 2], 0.0_f64);
+    let survives = evaluator.model.graph.unary(Unary::Not, failure);
+    let rest = evaluator.model.graph.binary(Binary::And, given, survives);
+    let (mut terms, mut cov) = ([Term::ZERO; 2], 0.0_f64);
     for (term, event) in terms
         .iter_mut()
-        .zip([joint, given])
-        .filter(|(_, event)| *event != Term::TRUE)
+        .zip([joint, rest])
+        .take(if given == Term::TRUE { 1 } else { 2 })
     {
         let found = ask(evaluator, span, |analyser| {
             analyser.probability_holding(event, held, target)
@@ -134,10 +136,9 @@ pub fn probability_holding(
     };
     evaluator.calls.dependencies_mut().add(provenance);
     let graph = &mut evaluator.model.graph;
-    let ratio = graph.binary(Binary::Divide, terms[0], terms[1]);
-    Ok(if given == Term::TRUE {
-        ratio
-    } else {
-        graph.binary(Binary::Min, ratio, 1.0.into())
-    })
+    if given == Term::TRUE {
+        return Ok(terms[0]);
+    }
+    let condition = graph.binary(Binary::Add, terms[0], terms[1]);
+    Ok(graph.binary(Binary::Divide, terms[0], condition))
 }

@@ -11,9 +11,10 @@ use crate::eval::value::Number;
 
 /// The range is first scanned in this many steps, since a cost may have several dips.
 const SCAN_STEPS: u32 = 8;
-/// The share of the range at which the search stops, for exact and for sampled results.
+/// The share of the result (or of the range, if that is less) at which the search stops,
+/// for exact and for sampled results.
 const EXACT_WIDTH: f64 = 1e-8;
-const NOISY_WIDTH: f64 = 4e-3;
+const NOISY_WIDTH: f64 = 2e-3;
 /// Golden section: the share of the wider side at which the next trial lies.
 const SECTION: f64 = 0.381_966_011_250_105;
 
@@ -35,7 +36,8 @@ pub fn minimize(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     while let Some(input) = inputs.next().or_else(|| {
         next_input(
             &costs,
-            (ends[1] - ends[0]) * if is_noisy { NOISY_WIDTH } else { EXACT_WIDTH },
+            ends[1] - ends[0],
+            if is_noisy { NOISY_WIDTH } else { EXACT_WIDTH },
         )
     }) {
         let (result, estimates) = as_trial(evaluator, |evaluator| {
@@ -97,9 +99,10 @@ fn lowest(costs: &[Cost]) -> usize {
         .unwrap_or(0)
 }
 
-/// A trial beside the lowest cost so far, unless its neighbours are within `width` of it.
-fn next_input(costs: &[Cost], width: f64) -> Option<f64> {
+/// A trial beside the lowest cost so far, unless its neighbours are within a `share` of its input.
+fn next_input(costs: &[Cost], range: f64, share: f64) -> Option<f64> {
     let best = lowest(costs);
+    let width = share * costs[best].input.abs().clamp(share * range, range);
     let [below, above] = [best.saturating_sub(1), (best + 1).min(costs.len() - 1)]
         .map(|side| costs[side].input - costs[best].input);
     let wider = if -below > above { below } else { above };

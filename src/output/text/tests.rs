@@ -53,8 +53,8 @@ system: beta = 3.95, pf = 3.9e-5
 
   caution: 87 % of the failures lie outside a model's range of validity: the model is valid up to
            300 °C (decided by trigger).
-  caution: A model is undefined in 3 samples (probability 2.9e-7), counted as failure: `peak_hrr` is
-           not positive. Counted as safe, beta would be 3.96.
+  caution: A model is undefined in 3 samples (probability very roughly 3e-7), counted as failure:
+           `peak_hrr` is not positive. Counted as safe, beta would be 3.96.
   note: FORM gave beta = 3.97.
 ";
     assert_eq!(text(analysis(reliability())), expected);

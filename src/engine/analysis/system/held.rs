@@ -1,4 +1,4 @@
-//! A probability as a function of some variables that are held.
+//! A probability as a function of several variables that are held, or of a discrete one.
 //!
 //! Each value is an unbiased estimate, from random numbers that follow from the held values. So its
 //! noise averages out in a mean, and the same values always give the same digits.
@@ -23,11 +23,13 @@ const EVALUATIONS: f64 = 512.0;
 /// The work for one value.
 const MAX_WORK: f64 = 2e-3 * SECOND;
 const PILOT_VALUES: usize = 24;
+/// Fractiles are asked for too, so the pilot reaches into the tails.
+const PILOT_SPREAD: f64 = 1.5;
 const PILOT_SAMPLES: usize = 6;
 
 pub struct HeldEstimate {
     pub term: Term,
-    /// The usual sampling error of one value.
+    /// The greatest sampling error of one value.
     pub cov: f64,
     pub warnings: Vec<Warning>,
 }
@@ -60,23 +62,23 @@ impl HeldProbability {
             .at_least(1, samples)
     }
 
-    /// The variance of one sample over the square of its mean, which three values in four stay below.
+    /// The variance of one sample over the square of its mean, which is the greatest at some held values.
     fn relative_variance(&self) -> f64 {
         let random = &mut Stream::new(self.seed).random();
         let at_random = |_| {
-            let estimates = self.estimates(&random.normals(self.held.len()), PILOT_SAMPLES);
+            let values: Vec<f64> = random
+                .normals(self.held.len())
+                .iter()
+                .map(|value| PILOT_SPREAD * value)
+                .collect();
+            let estimates = self.estimates(&values, PILOT_SAMPLES);
             let mean = estimates.iter().sum::<f64>() / PILOT_SAMPLES as f64;
             let squares = estimates
                 .iter()
                 .map(|estimate| (estimate / mean - 1.0).powi(2));
             (mean > 0.0).then(|| squares.sum::<f64>() / (PILOT_SAMPLES - 1) as f64)
         };
-        let mut variances: Vec<f64> = (0..PILOT_VALUES).filter_map(at_random).collect();
-        variances.sort_by(f64::total_cmp);
-        variances
-            .get(3 * variances.len() / 4)
-            .copied()
-            .unwrap_or(0.0)
+        (0..PILOT_VALUES).filter_map(at_random).fold(0.0, f64::max)
     }
 }
 
