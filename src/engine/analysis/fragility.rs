@@ -36,6 +36,7 @@ struct Fragility<'a, 'b> {
     points: Vec<[f64; 2]>,
     cov: f64,
     warning: Option<Warning>,
+    has_bounds: bool,
 }
 
 impl Fragility<'_, '_> {
@@ -53,9 +54,11 @@ impl Fragility<'_, '_> {
         let found = Assessment::of(self.context, event, method)?;
         let probability = found.probability();
         let beta = match probability.accuracy {
-            Accuracy::AtMost if probability.beta > REMOTE_BETA => INFINITE_BETA,
+            Accuracy::AtMost => INFINITE_BETA,
+            Accuracy::AtLeast => -INFINITE_BETA,
             _ => probability.beta.clamp(-INFINITE_BETA, INFINITE_BETA),
         };
+        self.has_bounds |= probability.accuracy.is_bound() && probability.beta.abs() < REMOTE_BETA;
         if beta < REMOTE_BETA {
             self.cov = self.cov.max(probability.cov.unwrap_or(0.0));
             let warning = found
@@ -99,6 +102,7 @@ pub(super) fn fragility(
         points: Vec::new(),
         cov: 0.0,
         warning: None,
+        has_bounds: false,
     };
     let grid: Vec<_> = GRID
         .iter()
@@ -120,6 +124,7 @@ pub(super) fn fragility(
         mut points,
         cov,
         warning,
+        has_bounds,
         ..
     } = curve;
     points.sort_by(|first, second| first[0].total_cmp(&second[0]));
@@ -141,5 +146,6 @@ pub(super) fn fragility(
         term: context.model.graph.nested(Arc::new(function), &[variable]),
         cov,
         warnings: warning.into_iter().collect(),
+        has_bounds,
     })
 }

@@ -108,7 +108,7 @@ pub fn probability_holding(
     let joint = evaluator.model.graph.binary(Binary::And, given, failure);
     let survives = evaluator.model.graph.unary(Unary::Not, failure);
     let rest = evaluator.model.graph.binary(Binary::And, given, survives);
-    let (mut terms, mut cov) = ([Term::ZERO; 2], 0.0_f64);
+    let (mut terms, mut cov, mut has_bounds) = ([Term::ZERO; 2], 0.0_f64, false);
     for (term, event) in terms
         .iter_mut()
         .zip([joint, rest])
@@ -124,11 +124,15 @@ pub fn probability_holding(
         {
             evaluator.report(Diagnostic::warning("doubtful-estimate", span, problem).hint(hint));
         }
+        has_bounds |= found.has_bounds;
         (*term, cov) = (found.term, cov.hypot(found.cov));
     }
     let provenance = Provenance {
         span: evaluator.user_span(span),
-        method: "sampling for each held value".into(),
+        method: match has_bounds {
+            true => "sampling for each held value, where what was never seen counts as 0".into(),
+            false => "sampling for each held value".into(),
+        },
         evaluations: 0,
         cov: Some(cov),
         accuracy: Accuracy::Sampled,

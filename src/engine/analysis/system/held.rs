@@ -32,6 +32,8 @@ pub struct HeldEstimate {
     /// The greatest sampling error of one value.
     pub cov: f64,
     pub warnings: Vec<Warning>,
+    /// At some values, the event or its opposite was never seen, and is taken not to happen.
+    pub has_bounds: bool,
 }
 
 struct HeldProbability {
@@ -163,5 +165,6 @@ pub fn probability_holding(
         term: model.graph.nested(Arc::new(function), &inputs),
         cov,
         warnings,
+        has_bounds: false,
     }))
 }
