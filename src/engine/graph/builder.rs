@@ -271,7 +271,7 @@ impl Graph {
     fn apply(
         &mut self,
         operation: Operation,
-        evaluate: &dyn Fn(&[&[f64]], &mut [f64]),
+        evaluate: &super::OverColumns<'_>,
         arguments: &[Term],
     ) -> Term {
         let constants: Option<Vec<f64>> = arguments.iter().map(|term| term.constant()).collect();

@@ -27,3 +27,6 @@ pub use node::{
 pub use operators::{Binary, ROUNDING, Unary};
 pub use symbol::Symbol;
 pub use tape::Tape;
+
+/// Takes a column of samples for each input, and fills the column of results.
+type OverColumns<'a> = dyn Fn(&[&[f64]], &mut [f64]) + 'a;

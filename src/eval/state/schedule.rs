@@ -11,9 +11,11 @@ use rustc_hash::FxHashMap;
 use crate::engine::analysis::{Answer, Appraisal, FailureQuestion};
 use crate::engine::graph::Term;
 
+type Answered = (FailureQuestion, Answer<Rc<Appraisal>>);
+
 #[derive(Default)]
 pub struct Schedule {
-    answers: FxHashMap<Term, Vec<(FailureQuestion, Answer<Rc<Appraisal>>)>>,
+    answers: FxHashMap<Term, Vec<Answered>>,
     /// The open questions, during a rehearsal.
     rehearsal: Option<Vec<FailureQuestion>>,
     /// How often a question has found no answer ready.

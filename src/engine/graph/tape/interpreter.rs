@@ -5,6 +5,7 @@ use super::guard::BranchGuard;
 use super::program::{Instruction, Opcode, Operand, Program};
 use super::sharing::SharedSolutions;
 
+use crate::engine::graph::OverColumns;
 use crate::engine::physics::BlockCurve;
 use crate::engine::simd::{Lanes, WIDTH, vectorised};
 
@@ -45,7 +46,7 @@ fn fetch(registers: &[Lanes], operand: Operand, blocks: usize, block: usize) -> 
 }
 
 /// A function of the first `samples` lanes. The other lanes repeat the first.
-fn call(evaluate: &dyn Fn(&[&[f64]], &mut [f64]), arguments: &[Lanes], samples: usize) -> Lanes {
+fn call(evaluate: &OverColumns<'_>, arguments: &[Lanes], samples: usize) -> Lanes {
     let mut result = [f64::NAN; WIDTH];
     let result = &mut result[..samples];
     let columns = arguments.iter().map(|argument| &argument.0[..samples]);
