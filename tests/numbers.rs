@@ -117,3 +117,24 @@ fn a_log_that_starts_late_gets_a_warning() {
         assert_eq!(run.stderr.contains("starts late"), is_late, "{run:?}");
     }
 }
+
+#[test]
+fn alphas_and_shares_claim_no_more_than_they_are_good_to() {
+    let script = "let a ~ lognormal(median: 1, log_sd: 0.3)
+let b ~ lognormal(median: 1, log_sd: 0.4)
+let found = reliability(a * b > 4)
+print alpha(found, of: a)
+check alpha(found, of: a) > -0.59999
+check design_value(found, of: a) > 1.6471
+check variance_share(statistics(a * b, samples: 2000), of: a) > 0.368";
+    let (run, _folder) = run(script, &[]);
+    assert!(
+        run.stdout.lines().next().unwrap().len() <= "-0.600".len(),
+        "{run:?}"
+    );
+    assert_eq!(
+        run.stderr.matches("warning[close-call]").count(),
+        3,
+        "{run:?}"
+    );
+}

@@ -151,6 +151,15 @@ impl EstimateError {
         }
     }
 
+    /// Of a figure that is good to about `error`, which is usual for its kind and was not measured.
+    pub fn usual(value: f64, error: f64) -> EstimateError {
+        let error = if value == 0.0 { 0.0 } else { error };
+        EstimateError {
+            coverage: ErrorCoverage::Incomplete,
+            ..EstimateError::absolute(value, error)
+        }
+    }
+
     /// Of an estimate whose error is not carried along.
     pub fn unknown(bound: Option<Ordering>) -> EstimateError {
         EstimateError {

@@ -19,6 +19,19 @@ use crate::eval::value::record::Record;
 use crate::eval::value::{Number, Value};
 use crate::units::Unit;
 
+/// The usual error of an alpha, and of a design point as a share of its distance.
+const DESIGN_POINT_ERROR: f64 = 0.002;
+/// The usual error of a figure from 0 to 1 that is counted on a sample, such as a system's alpha.
+pub const COUNTED_ERROR: f64 = 0.01;
+
+/// A figure that is good to about `error`.
+pub fn rough(value: f64, error: f64) -> Number {
+    Number {
+        estimate_error: EstimateError::usual(value, error),
+        ..Number::plain(value)
+    }
+}
+
 pub fn find(name: &str) -> Option<Native> {
     Some(match name {
         "reliability" => reliability,
@@ -244,22 +257,44 @@ fn alpha(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         );
         0.0
     });
-    Ok(Number::plain(alpha).into())
+    let analysis = call.get::<Value>("analysis");
+    let found = analysis.analysed().and_then(Analysed::reliability);
+    let is_counted = found.is_some_and(|found| found.result.method.starts_with("system"));
+    Ok(rough(
+        alpha,
+        if is_counted {
+            COUNTED_ERROR
+        } else {
+            DESIGN_POINT_ERROR
+        },
+    )
+    .into())
 }
 
 fn design_value(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     let value = call.get::<Number>("of");
     evaluator.note_use(&[value.term]);
+    let mut estimate_error = EstimateError::default();
     let term = match design_point(evaluator, call)? {
         Some(point) => {
             let standards = evaluator
                 .model
                 .correlations
                 .completed(point.standards, &evaluator.model.standards_in(value.term));
-            let at_point = Term::from(evaluator.model.values_at(&[value.term], &standards)[0]);
-            expect_defined(evaluator, at_point, &[value.term], call.span)?
+            let beyond = standards
+                .iter()
+                .map(|(standard, place)| (*standard, place * (1.0 + DESIGN_POINT_ERROR)))
+                .collect();
+            let [at_point, beyond] = [standards, beyond]
+                .map(|point| evaluator.model.values_at(&[value.term], &point)[0]);
+            estimate_error = EstimateError::usual(at_point, (beyond - at_point).abs());
+            expect_defined(evaluator, at_point.into(), &[value.term], call.span)?
         }
         None => evaluator.pending(),
     };
-    Ok(value.like(term).into())
+    Ok(Number {
+        estimate_error,
+        ..value.like(term)
+    }
+    .into())
 }

@@ -1,6 +1,6 @@
 //! The statistics of an uncertain number, and reading them.
 
-use super::analyses::{analysis, figure, variable};
+use super::analyses::{COUNTED_ERROR, analysis, figure, rough, variable};
 use crate::diagnostic::Diagnostic;
 use crate::engine::analysis::{MAX_SAMPLES, Sampling, Statistics};
 use crate::engine::findings::{Accuracy, ErrorCoverage, EstimateError};
@@ -54,7 +54,10 @@ pub fn find(name: &str) -> Option<Native> {
             let share = read(evaluator, call, |statistics, _| {
                 statistics.variance_share(standard)
             })?;
-            Ok(figure(evaluator, share, &Unit::plain()))
+            Ok(match share {
+                Some(share) if share < 1.0 => rough(share, COUNTED_ERROR).into(),
+                _ => figure(evaluator, share, &Unit::plain()),
+            })
         },
         "outcome_share" => |evaluator, call| {
             let share = read(evaluator, call, |statistics, summary| {

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::analyses::{COUNTED_ERROR, rough};
 use crate::diagnostic::Diagnostic;
-use crate::engine::findings::{Component, CutSet};
+use crate::engine::findings::{Accuracy, Component, CutSet};
 use crate::engine::graph::Term;
 use crate::eval::analysis::inputs::refuse_bounded_chances;
 use crate::eval::analysis::reliability::{all_cut_sets, components_of};
@@ -50,12 +51,13 @@ fn importance(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         return refuse_type(evaluator, "a `reliability` analysis", &analysis, span);
     };
     refuse_bounded_chances(evaluator, found.question.failure, call.span);
+    let is_exact = found.result.probability.accuracy == Accuracy::Exact;
     let components = components_of(evaluator, found, call.span)?;
     let Some((event, span)) = call.optional::<Term>("of") else {
         return Ok(Value::list(
             components
                 .iter()
-                .map(|(_, component)| measures(component))
+                .map(|(_, component)| measures(component, is_exact))
                 .collect(),
         ));
     };
@@ -63,7 +65,7 @@ fn importance(evaluator: &mut Evaluator, call: &Call) -> Fallible {
         .iter()
         .find(|(other, _)| evaluator.model.core(*other) == evaluator.model.core(event))
     {
-        Some((_, component)) => Ok(measures(component)),
+        Some((_, component)) => Ok(measures(component, is_exact)),
         None => evaluator.fail(
             Diagnostic::error(
                 "impossible-value",
@@ -75,8 +77,13 @@ fn importance(evaluator: &mut Evaluator, call: &Call) -> Fallible {
     }
 }
 
-fn measures(component: &Component) -> Value {
-    let plain = |value: f64| Value::from(Number::plain(value));
+fn measures(component: &Component, is_exact: bool) -> Value {
+    let plain = |value: f64| {
+        Value::from(match is_exact || !value.is_finite() {
+            true => Number::plain(value),
+            false => rough(value, COUNTED_ERROR * value.abs()),
+        })
+    };
     Value::Record(Rc::new(Record::of([
         ("component", Value::Text(component.name.as_str().into())),
         (
